@@ -1,0 +1,54 @@
+# How every target of the project is declared.
+
+find_package(Threads REQUIRED)
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+  set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+function(takt_warnings target)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor
+    -Wno-missing-field-initializers $<$<BOOL:${TAKT_WERROR}>:-Werror>)
+endfunction()
+
+# takt_library(NAME): the current folder's src/ and include/ as the shared library takt_NAME.
+# It links with no undefined symbols, so a folder can use only the folders that it names.
+function(takt_library name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+  add_library(takt_${name} SHARED ${sources})
+  takt_warnings(takt_${name})
+  target_compile_features(takt_${name} PUBLIC cxx_std_20)
+  target_include_directories(takt_${name}
+    PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+    PRIVATE src)
+  target_link_options(takt_${name} PRIVATE LINKER:--no-undefined)
+  set_target_properties(takt_${name} PROPERTIES EXPORT_NAME ${name} INSTALL_RPATH $ORIGIN
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+  install(TARGETS takt_${name} EXPORT takt)
+  install(DIRECTORY include/ TYPE INCLUDE)
+endfunction()
+
+# takt_test(NAME LIBRARY...): the current folder's .cpp files as the test program NAME_test.
+function(takt_test name)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_executable(${name}_test ${sources})
+  takt_warnings(${name}_test)
+  target_include_directories(${name}_test PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_link_libraries(${name}_test PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
+  gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+    PROPERTIES TIMEOUT 180 LABELS ${name})
+endfunction()
+
+# Adds each folder below the current one that has a CMakeLists.txt.
+function(takt_add_subdirectories)
+  file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)
+  foreach(list IN LISTS lists)
+    cmake_path(GET list PARENT_PATH folder)
+    add_subdirectory(${folder})
+  endforeach()
+endfunction()

@@ -1,0 +1,123 @@
+#pragma once
+
+// Everything in core that two threads can observe goes through this header: atomic words, fences,
+// copies that may race, and the futex. The model checks put their own version of it first on the
+// include path, and so run every other header exactly as it ships.
+
+#include <linux/futex.h>
+#include <linux/membarrier.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <ctime>
+
+#include <takt/core/time.hpp>
+
+namespace takt::detail {
+
+/// An atomic integer that needs no construction: zeroed memory holds zero, in any process.
+template <class Integer>
+class BasicWord {
+ public:
+  Integer load(std::memory_order order) const { return __atomic_load_n(&value_, raw(order)); }
+  void store(Integer value, std::memory_order order) {
+    __atomic_store_n(&value_, value, raw(order));
+  }
+  Integer exchange(Integer value, std::memory_order order) {
+    return __atomic_exchange_n(&value_, value, raw(order));
+  }
+  Integer fetch_add(Integer value, std::memory_order order) {
+    return __atomic_fetch_add(&value_, value, raw(order));
+  }
+  Integer fetch_or(Integer value, std::memory_order order) {
+    return __atomic_fetch_or(&value_, value, raw(order));
+  }
+  /// Strong compare-and-swap. A failure is relaxed.
+  bool replace(Integer expected, Integer value, std::memory_order order) {
+    return __atomic_compare_exchange_n(&value_, &expected, value, false, raw(order),
+                                       __ATOMIC_RELAXED);
+  }
+
+ private:
+  static constexpr int raw(std::memory_order order) { return static_cast<int>(order); }
+
+  alignas(sizeof(Integer)) Integer value_;
+};
+
+using Word = BasicWord<std::uint64_t>;
+using FutexWord = BasicWord<std::uint32_t>;
+
+#if defined(__SANITIZE_THREAD__)
+inline constexpr bool thread_sanitizer = true;
+#elif defined(__has_feature)
+inline constexpr bool thread_sanitizer = __has_feature(thread_sanitizer);
+#else
+inline constexpr bool thread_sanitizer = false;
+#endif
+
+inline void fence(std::memory_order order) {
+  std::atomic_thread_fence(order);
+}
+
+/// Whether this process can be reached by heavy_fence(). The first call registers it.
+inline bool heavy_fence_available() {
+  static const bool registered =
+      syscall(SYS_membarrier, MEMBARRIER_CMD_REGISTER_GLOBAL_EXPEDITED, 0, 0) == 0;
+  return registered;
+}
+
+/// Costs nothing, and acts as a sequentially consistent fence towards a heavy_fence().
+inline void light_fence() {
+  std::atomic_signal_fence(std::memory_order_seq_cst);
+}
+
+/// Interrupts every core that runs a registered process, so that each passes a full fence.
+inline void heavy_fence() {
+  syscall(SYS_membarrier, MEMBARRIER_CMD_GLOBAL_EXPEDITED, 0, 0);
+}
+
+/// A copy whose source or destination another thread may be copying at the same time: each byte is
+/// a relaxed atomic access. The reader validates afterwards, and the caller's fences order it.
+inline void racy_copy(void* to, const void* from, std::size_t size) {
+  if constexpr (thread_sanitizer) {
+    for (std::size_t i = 0; i < size; ++i) {
+      const char byte = __atomic_load_n(static_cast<const char*>(from) + i, __ATOMIC_RELAXED);
+      __atomic_store_n(static_cast<char*>(to) + i, byte, __ATOMIC_RELAXED);
+    }
+  } else {
+    std::memcpy(to, from, size);
+  }
+}
+
+/// A copy that the protocol keeps free of races. The model checks verify that it does.
+inline void plain_copy(void* to, const void* from, std::size_t size) {
+  std::memcpy(to, from, size);
+}
+
+/// Tells the processor that this thread is spinning.
+inline void pause() {
+#if defined(__x86_64__) || defined(__i386__)
+  __builtin_ia32_pause();
+#elif defined(__aarch64__)
+  asm volatile("yield");
+#endif
+}
+
+/// Sleeps while `word` holds `value`, until `deadline` on the monotonic clock. It may return early.
+/// The futex is not private, because its word may be in memory that processes share.
+inline void futex_wait(FutexWord& word, std::uint32_t value, Time deadline) {
+  constexpr std::int64_t second = 1'000'000'000;
+  const timespec until{deadline.count() / second, deadline.count() % second};
+  syscall(SYS_futex, &word, FUTEX_WAIT_BITSET, value, deadline == never ? nullptr : &until, nullptr,
+          FUTEX_BITSET_MATCH_ANY);
+}
+
+inline void futex_wake(FutexWord& word) {
+  syscall(SYS_futex, &word, FUTEX_WAKE, INT32_MAX, nullptr, nullptr, 0);
+}
+
+}  // namespace takt::detail

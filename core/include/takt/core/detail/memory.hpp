@@ -1,0 +1,78 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <memory>
+#include <new>
+#include <stdexcept>
+
+#include <takt/core/detail/atomics.hpp>
+
+namespace takt::detail {
+
+inline constexpr std::size_t cache_line = 64;
+
+/// The distance between data that different threads write. Processors fetch lines in pairs.
+inline constexpr std::size_t separation = 2 * cache_line;
+
+/// No channel may be larger, which keeps every sum and product of sizes far from overflow.
+inline constexpr std::size_t max_channel_bytes = std::size_t{1} << 46;
+
+constexpr std::size_t round_up(std::size_t size, std::size_t unit) {
+  return (size + unit - 1) / unit * unit;
+}
+
+/// Works out where the parts of a channel go. Throws std::length_error past max_channel_bytes.
+class Offsets {
+ public:
+  /// Reserves `count` items of `size` bytes, apart from all other parts, and returns their offset.
+  std::size_t add(std::size_t size, std::size_t count = 1) {
+    std::size_t bytes = 0;
+    if (__builtin_mul_overflow(size, count, &bytes) || bytes > max_channel_bytes - end_) {
+      throw std::length_error{"the channel is larger than any memory"};
+    }
+    const std::size_t offset = end_;
+    end_ = round_up(end_ + bytes, separation);
+    return offset;
+  }
+
+  std::size_t end() const { return end_; }
+
+ private:
+  std::size_t end_ = 0;
+};
+
+/// The `T` that lies `offset` bytes into zeroed or shared memory.
+template <class T>
+T* at(std::byte* memory, std::size_t offset = 0) {
+  return reinterpret_cast<T*>(memory + offset);
+}
+
+/// Adds to a counter that only the calling thread writes.
+inline void bump(Word& counter, std::uint64_t amount = 1) {
+  counter.store(counter.load(std::memory_order_relaxed) + amount, std::memory_order_relaxed);
+}
+
+/// Zeroed heap memory, aligned to `separation`, with every page already touched.
+class Block {
+ public:
+  Block() = default;
+  explicit Block(std::size_t size)
+      : data_{static_cast<std::byte*>(
+            ::operator new(round_up(size, separation), std::align_val_t{separation}))} {
+    std::memset(data_.get(), 0, size);
+  }
+
+  std::byte* data() const { return data_.get(); }
+
+ private:
+  struct Free {
+    void operator()(std::byte* data) const {
+      ::operator delete(data, std::align_val_t{separation});
+    }
+  };
+  std::unique_ptr<std::byte, Free> data_;
+};
+
+}  // namespace takt::detail

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include <takt/core/policies.hpp>
+#include <takt/core/time.hpp>
+
+namespace takt::detail {
+
+/// How to handle an object that is not just its bytes. Such objects stay in one process.
+struct ObjectOps {
+  void (*copy)(void* to, const void* from);  ///< Constructs. Null for a move-only type.
+  void (*move)(void* to, void* from);        ///< Constructs.
+  void (*destroy)(void* object);
+};
+
+/// What lanes need to know of a message type.
+struct MessageShape {
+  bool variable = false;  ///< A run of up to `max_size` bytes, not an object.
+  std::size_t size = 0;
+  std::size_t alignment = 1;
+  const ObjectOps* ops = nullptr;  ///< Null if the message is trivially copyable.
+};
+
+struct ConsumerShape {
+  /// A consumer with a policy of its own gets its own lanes.
+  std::optional<WhenFull> when_full;
+};
+
+/// Everything that decides a channel's layout and rules. Equal shapes give equal layouts.
+struct ChannelShape {
+  MessageShape message;
+  std::size_t producers = 1;
+  std::vector<ConsumerShape> consumers = std::vector<ConsumerShape>(1);
+
+  ChannelKind kind = ChannelKind::events;
+  Delivery delivery = Delivery::broadcast;
+  Order order = Order::round_robin;
+  Duration reorder_window = forever;
+  std::size_t capacity = 256;
+  /// Anycast goes through the virtual broker if this is set or there are several producers.
+  std::optional<std::size_t> prefetch;
+  std::size_t max_size = 4096;
+  /// Bytes per variable-length lane. If absent, `capacity` messages of `max_size` always fit.
+  std::optional<std::size_t> buffer_size;
+  WhenFull when_full = WhenFull::reject;
+  Realtime realtime = Realtime::both;
+  OnRestart on_restart = OnRestart::resume;
+  Duration release_after{0};
+  Duration expire_after = forever;
+  /// Every message carries its times from the start, even if no rule above needs them.
+  bool timed = false;
+};
+
+inline constexpr std::size_t default_prefetch = 4;
+
+/// The most bytes that one message takes.
+inline std::size_t largest_message(const ChannelShape& shape) {
+  return shape.message.variable ? shape.max_size : shape.message.size;
+}
+
+inline bool is_brokered(const ChannelShape& shape) {
+  return shape.kind == ChannelKind::events && shape.delivery == Delivery::anycast &&
+         (shape.prefetch || (shape.producers > 1 && shape.consumers.size() > 1));
+}
+
+inline bool needs_times(const ChannelShape& shape) {
+  return shape.timed || shape.kind == ChannelKind::state || shape.order == Order::timestamp ||
+         shape.release_after > Duration::zero() || shape.expire_after != forever;
+}
+
+}  // namespace takt::detail
