@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace takt::detail {
+
+/// The text with control characters, changes of direction and broken UTF-8 written as escapes.
+std::string terminal_safe(std::string_view text);
+
+/// The text in single quotes, cut short if it is long.
+std::string quote(std::string_view text);
+
+/// The candidate that `name` is most likely a misspelling of, if one is near enough.
+std::optional<std::string> nearest_name(std::string_view name,
+                                        const std::vector<std::string>& candidates);
+
+/// A likely fix for an unknown name: "did you mean 'imu'?", or else a list of the choices.
+std::string suggest(std::string_view name, const std::vector<std::string>& candidates);
+
+/// The length of the UTF-8 character that `text` starts with, or zero if it is not one.
+std::size_t character_length(std::string_view text);
+
+}  // namespace takt::detail

@@ -1,0 +1,210 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <takt/config/spec.hpp>
+#include <takt/core/detail/shape.hpp>
+
+// A checked system: flat lists that refer to each other by index, with every default filled in.
+// After a mistake the indices are still valid, and whatever could not be resolved is left out.
+
+namespace takt::detail {
+
+/// An index that refers to nothing.
+inline constexpr std::size_t no_index = SIZE_MAX;
+
+struct Endpoint {
+  std::string host;  ///< A name or an address; IPv6 without its brackets.
+  std::uint16_t port = 0;
+};
+
+struct TlsFiles {
+  std::filesystem::path ca;
+  std::filesystem::path cert;
+  std::filesystem::path key;
+};
+
+/// A system without `nodes` has one, named `local`.
+struct NodePlan {
+  std::string name;
+  Position at;
+  std::optional<Endpoint> address;  ///< Where peers dial.
+  std::optional<Endpoint> listen;   ///< Where it binds: `address`, unless written.
+  std::optional<TlsFiles> tls;      ///< Resolved against the system's directory.
+  bool insecure = false;
+  Duration heartbeat = std::chrono::milliseconds{500};
+};
+
+/// Only processes that have a component are listed.
+struct ProcessPlan {
+  std::string name;
+  Position at;
+  std::size_t node = 0;
+  Restart restart = Restart::never;
+  std::size_t restart_limit = 5;
+  std::size_t gateway_thread = no_index;
+};
+
+/// Only threads that have a component or a gateway are listed.
+struct ThreadPlan {
+  std::string name;  ///< Unique. A component's own thread is named after it.
+  Position at;
+  std::size_t process = 0;
+  Setting<int> cpu;
+  Setting<int> priority;
+  Idle idle = Idle::sleep;
+  bool external = false;
+  Duration wake_early{0};
+  bool implicit = false;  ///< Made for a component that names no thread.
+  std::vector<std::size_t> components;
+};
+
+enum class Direction : std::uint8_t { input, output };
+
+/// A port's place on a channel.
+struct Attachment {
+  std::size_t channel = 0;
+  std::size_t index = 0;  ///< Among the channel's producers, or among its consumers.
+};
+
+struct PortPlan {
+  std::string name;
+  Position at;  ///< The component's kind, for a built-in port that the file leaves out.
+  std::size_t component = 0;
+  Direction direction = Direction::input;
+  /// An `any` port has its channel's type. Empty after a mistake, or on an unwired `any` port.
+  std::string type;
+  Position type_at;
+  std::vector<Attachment> channels;  ///< At most one for an input.
+
+  // Inputs only.
+  Name retry = "notify";  ///< Not checked here: a library may register more.
+  std::optional<Duration> retry_limit;
+  Setting<WhenFull> when_full;
+  std::optional<Duration> expect_every;
+  std::size_t method = no_index;  ///< None on an external component.
+};
+
+enum class Trigger : std::uint8_t {
+  time,
+  message,
+  /// Runs whenever it has something to send and there is room: `read` of takt/read_lines
+  /// without `every`.
+  continuous,
+};
+
+struct Sends {
+  std::size_t port = 0;
+  std::size_t count = 1;  ///< Above zero.
+};
+
+struct MethodPlan {
+  std::string name;
+  Position at;
+  std::size_t component = 0;
+  Trigger trigger = Trigger::time;
+  std::size_t input = no_index;  ///< The port of a message-triggered method.
+  /// Every input of a component with a thread has a method here, written in the file or not.
+  bool declared = false;
+  /// The runtime clears this for an input that the component only polls.
+  bool served = true;
+
+  /// Releases are `starting + every.times(n)`, before `until`; or else the times in `at_times`.
+  std::optional<Period> every;
+  std::vector<Duration> at_times;  ///< From the system's start, ascending and distinct.
+  Duration starting{0};
+  Duration until = forever;
+  Setting<Duration> start_by;
+  Setting<Duration> finish_by;
+  Setting<Duration> takes;
+  std::vector<Sends> sends;  ///< One on every output, unless written.
+};
+
+struct ComponentPlan {
+  std::string name;
+  Position at;
+  std::string kind;  ///< Empty after a mistake.
+  Position kind_at;
+  std::size_t process = 0;
+  std::size_t thread = no_index;  ///< None for the kind `external`.
+  bool required = false;
+  /// Its ports, types and methods are free of mistakes, so comparing them with the C++ side
+  /// reports nothing twice.
+  bool sound = true;
+  Params params;
+  std::vector<std::size_t> inputs;
+  std::vector<std::size_t> outputs;
+  std::vector<std::size_t> methods;
+
+  bool external() const { return kind == "external"; }
+};
+
+/// Which part of an entry under `channels` a channel is.
+enum class ChannelRole : std::uint8_t {
+  one_way,
+  forward,   ///< `between`, from the first end to the second. It has the entry's name.
+  backward,  ///< The other way, named `NAME.back`.
+  request,   ///< From the clients to the server. It has the entry's name.
+  reply,     ///< Unicast, named `NAME.reply`. Consumer i is the request channel's producer i.
+};
+
+struct ChannelPlan {
+  std::string name;
+  Position at;
+  const ChannelSpec* spec = nullptr;  ///< What was written, and where. The plan keeps it alive.
+  ChannelRole role = ChannelRole::one_way;
+  std::size_t partner = no_index;      ///< The other half of a two-way channel.
+  std::string type;                    ///< Empty after a mistake.
+  ChannelShape shape;                  ///< Complete but for `message`, which the C++ type decides.
+  std::vector<std::size_t> producers;  ///< Ports.
+  std::vector<std::size_t> consumers;  ///< Ports.
+  Stamps stamps = Stamps::clock;
+  int priority = 0;  ///< On a link between nodes, the higher goes first.
+  bool crosses_processes = false;
+  bool crosses_nodes = false;
+  bool sound = true;  ///< Its ends and options are free of mistakes.
+};
+
+struct PathPlan {
+  std::string name;
+  Position at;
+  std::vector<std::size_t> through;  ///< Channels.
+  Setting<Duration> within;
+};
+
+struct Plan {
+  std::shared_ptr<const SystemSpec> spec;  ///< Has the libraries, the directory and the source.
+  std::string name;
+  std::optional<std::string> group;
+  Duration drain = std::chrono::seconds{1};
+  std::vector<NodePlan> nodes;
+  std::vector<ProcessPlan> processes;
+  std::vector<ThreadPlan> threads;
+  std::vector<ComponentPlan> components;
+  std::vector<PortPlan> ports;
+  std::vector<MethodPlan> methods;
+  std::vector<ChannelPlan> channels;
+  std::vector<PathPlan> paths;
+
+  const ComponentPlan& owner(std::size_t port) const { return components[ports[port].component]; }
+  std::size_t process_of(std::size_t port) const { return owner(port).process; }
+  std::size_t node_of(std::size_t port) const { return processes[process_of(port)].node; }
+
+  /// `component.port`
+  std::string port_name(std::size_t port) const {
+    return owner(port).name + "." + ports[port].name;
+  }
+  /// `component.method`
+  std::string method_name(std::size_t method) const {
+    return components[methods[method].component].name + "." + methods[method].name;
+  }
+};
+
+}  // namespace takt::detail
