@@ -52,6 +52,8 @@ struct ChannelShape {
   Duration expire_after = forever;
   /// Every message carries its times from the start, even if no rule above needs them.
   bool timed = false;
+  /// Consumers signal room, even if no policy above is `wait`.
+  bool signal_room = false;
 };
 
 inline constexpr std::size_t default_prefetch = 4;
@@ -64,6 +66,15 @@ inline std::size_t largest_message(const ChannelShape& shape) {
 inline bool is_brokered(const ChannelShape& shape) {
   return shape.kind == ChannelKind::events && shape.delivery == Delivery::anycast &&
          (shape.prefetch || (shape.producers > 1 && shape.consumers.size() > 1));
+}
+
+/// Whether a producer may sleep until a consumer makes room.
+inline bool signals_room(const ChannelShape& shape) {
+  bool waits = shape.signal_room;
+  for (const ConsumerShape& consumer : shape.consumers) {
+    waits = waits || consumer.when_full.value_or(shape.when_full) == WhenFull::wait;
+  }
+  return waits;
 }
 
 inline bool needs_times(const ChannelShape& shape) {

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace takt {
+
+/// What has become of messages. For a consumer of events, sent = received + dropped + queued.
+struct Counts {
+  std::uint64_t sent = 0;
+  std::uint64_t received = 0;
+  std::uint64_t rejected = 0;  ///< Sends refused. The producer kept these messages.
+  std::uint64_t dropped = 0;   ///< Overwritten, cleared, expired, corrupt, or for one that left.
+  std::uint64_t queued = 0;
+  std::uint64_t expired = 0;  ///< Part of `dropped`.
+  std::uint64_t corrupt = 0;  ///< Part of `dropped`: its length or contents made no sense.
+  std::uint64_t late = 0;     ///< Part of `received`.
+
+  bool operator==(const Counts&) const = default;
+};
+
+/// `sent` and `rejected` count each send once; the others are sums over the consumers.
+struct ChannelCounts : Counts {
+  std::vector<Counts> consumers;
+};
+
+}  // namespace takt

@@ -1,0 +1,160 @@
+#pragma once
+
+#include <cstddef>
+#include <cstring>
+#include <new>
+#include <span>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include <takt/core/detail/atomics.hpp>
+#include <takt/core/detail/shape.hpp>
+
+namespace takt::detail {
+
+/// How a type travels. By default the object itself lies in a slot. A specialisation with
+/// `variable = true` turns it into a run of bytes, and has the members that RunCodec shows.
+template <class T>
+struct Codec {
+  static constexpr bool variable = false;
+  using Source = const T&;
+};
+
+/// The codec of a container of one-byte elements.
+template <class Container, class ViewType>
+struct RunCodec {
+  static constexpr bool variable = true;
+  using Source = ViewType;  ///< What a send takes.
+  using View = ViewType;    ///< What a read loan shows. Optional: without it, the raw bytes.
+
+  static std::size_t size(Source value) { return value.size(); }
+
+  /// Always follows size() of the same value.
+  static void write(Source value, std::byte* to) {
+    if (!value.empty()) {
+      plain_copy(to, value.data(), value.size());
+    }
+  }
+
+  static View view(std::span<const std::byte> bytes) {
+    return {reinterpret_cast<const typename View::value_type*>(bytes.data()), bytes.size()};
+  }
+
+  /// False if the bytes are no valid message.
+  static bool read(std::span<const std::byte> bytes, Container& value) {
+    value.resize(bytes.size());
+    if (!bytes.empty()) {
+      plain_copy(value.data(), bytes.data(), bytes.size());
+    }
+    return true;
+  }
+};
+
+template <>
+struct Codec<std::string> : RunCodec<std::string, std::string_view> {};
+
+template <>
+struct Codec<std::vector<std::byte>>
+    : RunCodec<std::vector<std::byte>, std::span<const std::byte>> {};
+
+template <class T>
+concept Variable = Codec<T>::variable;
+
+/// A message that is nothing but its bytes.
+template <class T>
+concept Plain = !Variable<T> && std::is_trivially_copyable_v<T>;
+
+template <class T>
+T& object_at(std::byte* place) {
+  return *std::launder(reinterpret_cast<T*>(place));
+}
+
+/// Moves a message out of its slot. What is left there still has to be destroyed.
+template <class T>
+void move_out(std::byte* place, T& value) {
+  if constexpr (std::is_trivially_copyable_v<T>) {
+    plain_copy(&value, place, sizeof(T));
+  } else {
+    value = std::move(object_at<T>(place));
+  }
+}
+
+/// Constructs a message in its slot.
+template <class T, class Value>
+void construct(std::byte* place, Value&& value) {
+  if constexpr (std::is_trivially_copyable_v<T> && std::is_same_v<std::remove_cvref_t<Value>, T>) {
+    plain_copy(place, &value, sizeof(T));
+  } else {
+    ::new (place) T(std::forward<Value>(value));
+  }
+}
+
+/// The same for a loan. Without arguments, a plain message is left as it is.
+template <class T, class... Arguments>
+void emplace(std::byte* place, Arguments&&... arguments) {
+  if constexpr (sizeof...(Arguments) == 0) {
+    ::new (place) T;
+  } else {
+    ::new (place) T{std::forward<Arguments>(arguments)...};
+  }
+}
+
+/// Gives a slot back if a message's constructor or assignment throws.
+template <class Side>
+class AbortGuard {
+ public:
+  explicit AbortGuard(Side& side) : side_{&side} {}
+  AbortGuard(const AbortGuard&) = delete;
+  AbortGuard& operator=(const AbortGuard&) = delete;
+  ~AbortGuard() {
+    if (side_ != nullptr) {
+      side_->abort();
+    }
+  }
+
+  void dismiss() { side_ = nullptr; }
+
+ private:
+  Side* side_;
+};
+
+/// Null if `T` cannot be copied. A struct that holds a container of move-only elements claims that
+/// it can, and fails to compile: declare its copy constructor deleted.
+template <class T>
+constexpr auto copy_op() -> void (*)(void*, const void*) {
+  if constexpr (std::is_copy_constructible_v<T>) {
+    return [](void* to, const void* from) { ::new (to) T(*static_cast<const T*>(from)); };
+  } else {
+    return nullptr;
+  }
+}
+
+template <class T>
+inline constexpr ObjectOps object_ops{
+    copy_op<T>(), [](void* to, void* from) { ::new (to) T(std::move(*static_cast<T*>(from))); },
+    [](void* object) { static_cast<T*>(object)->~T(); }};
+
+/// The shape of `T` as an object in a slot, whatever its codec.
+template <class T>
+constexpr MessageShape object_shape() {
+  static_assert(alignof(T) <= 128, "a message may be aligned to at most 128 bytes");
+  if constexpr (std::is_trivially_copyable_v<T>) {
+    return {.size = sizeof(T), .alignment = alignof(T)};
+  } else {
+    return {.size = sizeof(T), .alignment = alignof(T), .ops = &object_ops<T>};
+  }
+}
+
+template <class T>
+constexpr MessageShape message_shape() {
+  if constexpr (Variable<T>) {
+    return {.variable = true};
+  } else {
+    return object_shape<T>();
+  }
+}
+
+}  // namespace takt::detail

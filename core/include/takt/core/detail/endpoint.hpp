@@ -1,0 +1,245 @@
+#pragma once
+
+// The two ends of a channel, without its message type. Typed ports, executors and bridges all work
+// through these, and every kind of channel implements them.
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include <takt/core/consumer_set.hpp>
+#include <takt/core/detail/envelope.hpp>
+#include <takt/core/detail/ring.hpp>
+#include <takt/core/detail/signal.hpp>
+#include <takt/core/status.hpp>
+
+namespace takt::detail {
+
+/// One end's counters, in the channel's memory. Only that end writes them.
+struct alignas(separation) EndCounters {
+  Word
+      messages;  ///< Sent or received. Event channels derive these from their lanes where they can.
+  Word rejected;
+  Word dropped;
+  Word expired;
+  Word late;
+  Word unreadable;  ///< Taken from the channel, but no valid message of the port's type.
+};
+
+/// What an end has whatever the kind of its channel. A Wiring makes it.
+struct EndSetup {
+  std::size_t index = 0;  ///< Among the channel's producers, or among its consumers.
+  Clock clock;
+  std::span<Bell> bells;
+  Signal signal;                    ///< This end's own.
+  std::vector<Notifier> notifiers;  ///< One for each end on the other side that wants to hear.
+  Word* times_wanted = nullptr;     ///< Not zero once producers must read the clock.
+  EndCounters* counters = nullptr;
+};
+
+/// Threads: an end is used by one thread at a time.
+class alignas(separation) End {
+ public:
+  explicit End(EndSetup setup) : setup_{std::move(setup)} {}
+  End(const End&) = delete;
+  End& operator=(const End&) = delete;
+  virtual ~End() = default;
+
+  std::size_t index() const { return setup_.index; }
+  const Clock& clock() const { return setup_.clock; }
+  EndCounters& counters() const { return *setup_.counters; }
+
+  /// From now on a message (for a sender: room) rings `flag` of `bell`. Look again after the call.
+  virtual void arm(std::size_t bell, std::size_t flag) { setup_.signal.arm(bell, flag); }
+  virtual void disarm() { setup_.signal.disarm(); }
+
+  /// Names the bell on which this end's own waits sleep.
+  void set_bell(std::size_t bell) { bell_ = bell; }
+  std::size_t bell() const { return bell_; }
+
+  /// Tells every end on the other side that wants to hear.
+  void notify_all() {
+    for (Notifier& notifier : setup_.notifiers) {
+      notifier.notify();
+    }
+  }
+
+ protected:
+  void notify(std::size_t other) {
+    if (other < setup_.notifiers.size()) {
+      setup_.notifiers[other].notify();
+    }
+  }
+
+  Word& times_wanted() const { return *setup_.times_wanted; }
+
+  /// Sleeps until a signal or the time that `wake_at()` gives, which it asks once armed.
+  template <class WakeAt>
+  void sleep(WakeAt&& wake_at) {
+    Bell& own = setup_.bells[bell_];
+    own.silence();
+    arm(bell_, 0);
+    if (const Time deadline = wake_at(); deadline != Time::min()) {
+      own.sleep(deadline);
+    }
+    disarm();
+  }
+
+ private:
+  EndSetup setup_;
+  std::size_t bell_ = 0;
+};
+
+/// The consumers that a message is for. An output that feeds several channels numbers their
+/// consumers one after another, and `first` is where this channel's begin.
+struct Address {
+  const ConsumerSet* set = nullptr;  ///< Null: all.
+  std::size_t first = 0;
+
+  bool includes(std::size_t consumer) const {
+    return set == nullptr || set->contains(first + consumer);
+  }
+};
+
+/// A producer's end: claim(), put the message in its place, then commit() or abort().
+class Sender : public End {
+ public:
+  using End::End;
+
+  /// Finds room for `size` bytes with every addressee, or with none. Does not count a refusal.
+  virtual Status claim(std::size_t size, Address to, std::byte*& place) = 0;
+
+  /// Sends the first `size` bytes of the claim, and owns the object there whatever it returns.
+  /// Only a state channel with `realtime: reader` can refuse this late.
+  virtual Status commit(std::size_t size, const Marks& marks) = 0;
+
+  /// Gives up the claim. The caller has destroyed whatever it constructed.
+  virtual void abort() = 0;
+
+  /// Whether so many messages of the largest size would be taken now, or as many as ever can be.
+  virtual bool has_room(std::size_t /*messages*/) { return true; }
+
+  /// Sleeps until there may be room for such a claim, or until `deadline`. False if consumers do
+  /// not signal room, so that the caller has to poll.
+  virtual bool wait_for_room(std::size_t /*size*/, Address /*to*/, Time /*deadline*/) {
+    return false;
+  }
+
+  /// Promises that no later message has a stamp before `time`.
+  virtual void advance(Time /*time*/) {}
+
+  /// Ends the stream. Later claims return `closed`. Closing twice is harmless.
+  virtual void close() = 0;
+
+  /// Counts `status` if it refuses a message, and returns it.
+  virtual Status refuse(Status status) {
+    if (status != Status::ok && status != Status::closed) {
+      bump(counters().rejected);
+    }
+    return status;
+  }
+
+  /// The ring, if sending a plain message takes no more than writing there and notify_all().
+  RingWriter* direct() const {
+    return direct_ != nullptr && times_wanted().load(std::memory_order_relaxed) == 0 ? direct_
+                                                                                     : nullptr;
+  }
+
+  /// Sends a copy of a plain or variable-length message. Does not count a refusal.
+  Status send_bytes(std::span<const std::byte> bytes, Address to = {}, const Marks& marks = {}) {
+    std::byte* place = nullptr;
+    if (const Status status = claim(bytes.size(), to, place); status != Status::ok) {
+      return status;
+    }
+    if (!bytes.empty()) {
+      plain_copy(place, bytes.data(), bytes.size());
+    }
+    return commit(bytes.size(), marks);
+  }
+
+ protected:
+  void set_direct(RingWriter* ring) { direct_ = ring; }
+
+  bool needs_envelope(const Marks& marks) const {
+    return marks.stamp || marks.sent_at || marks.call != 0 || marks.redelivered ||
+           times_wanted().load(std::memory_order_relaxed) != 0;
+  }
+
+  /// Reads the clock.
+  Envelope envelope(const Marks& marks) const {
+    const Time now = clock().now();
+    const Time sent_at = marks.sent_at.value_or(now);
+    return {.sent_at = sent_at,
+            .stamp = marks.stamp.value_or(sent_at),
+            .arrived_at = now,
+            .call = marks.call,
+            .producer = static_cast<std::uint32_t>(index()),
+            .flags = Envelope::timed | (marks.redelivered ? Envelope::redelivered : 0)};
+  }
+
+ private:
+  RingWriter* direct_ = nullptr;
+};
+
+/// A consumer's end: acquire(), read held(), then release().
+class Receiver : public End {
+ public:
+  using End::End;
+
+  static constexpr bool encodes = true;  ///< Messages lie in lanes as their Codec says.
+
+  /// What acquire() would return now. It takes nothing, and a rival may still get there first.
+  virtual Status poll() = 0;
+
+  /// On `ok`, and on a state channel's `unchanged`, the caller holds a message until release().
+  virtual Status acquire() = 0;
+
+  /// Frees the held message, and destroys it if it is this consumer's alone.
+  virtual void release() = 0;
+
+  /// After a poll() or acquire() that found nothing: when time alone may change that.
+  virtual Time due() const { return never; }
+
+  /// This consumer takes no more messages and holds back nobody.
+  virtual void leave() {}
+
+  /// Sleeps until there may be a message or the end of the stream, or until `deadline`.
+  virtual void wait(Time deadline) {
+    sleep([&] {
+      const Status status = poll();
+      return status == Status::ok || status == Status::closed ? Time::min()
+                                                              : std::min(deadline, due());
+    });
+  }
+
+  const Held& held() const { return *held_; }
+
+  /// Whether others read the held object too, so that it must be copied and not moved from.
+  bool shares_messages() const { return shares_messages_; }
+
+  /// Asks producers to put times on their messages from now on.
+  void want_times() {
+    if (times_wanted().load(std::memory_order_relaxed) == 0) {
+      times_wanted().store(1, std::memory_order_relaxed);
+    }
+  }
+
+  /// The ring, if receiving a plain message takes no more than reading there and notify_all().
+  RingReader* direct() const { return direct_; }
+
+ protected:
+  void set_direct(RingReader* ring) { direct_ = ring; }
+  void set_held(const Held& held) { held_ = &held; }
+  void set_shares_messages(bool shares) { shares_messages_ = shares; }
+
+ private:
+  RingReader* direct_ = nullptr;
+  const Held* held_ = nullptr;
+  bool shares_messages_ = false;
+};
+
+}  // namespace takt::detail

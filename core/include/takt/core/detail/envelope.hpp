@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include <takt/core/message_info.hpp>
+#include <takt/core/time.hpp>
+
+namespace takt::detail {
+
+/// What travels beside a message. It is written only when some of it is needed.
+struct Envelope {
+  static constexpr std::uint32_t timed = 1;
+  static constexpr std::uint32_t redelivered = 2;
+
+  Time sent_at;
+  Time stamp;
+  Time arrived_at;         ///< On this node. Later than `sent_at` if a bridge brought it.
+  std::uint64_t call = 0;  ///< Matches a reply to its request.
+  std::uint32_t producer = 0;
+  std::uint32_t flags = 0;
+};
+
+/// What a sender may say about a message.
+struct Marks {
+  std::optional<Time> stamp;
+  std::optional<Time> sent_at;  ///< For bridges, which pass on the first sender's.
+  std::uint64_t call = 0;
+  bool redelivered = false;
+};
+
+/// A message that a consumer holds: in its slot, or in the consumer's own validated copy.
+struct Held {
+  std::byte* data = nullptr;
+  std::size_t size = 0;
+  MessageInfo info;
+  Time arrived_at;
+  std::uint64_t call = 0;
+
+  std::span<const std::byte> bytes() const { return {data, size}; }
+
+  /// Takes everything but the producer, which only some lanes record, from `envelope`.
+  void open(const Envelope& envelope) {
+    info.timed = (envelope.flags & Envelope::timed) != 0;
+    info.redelivered = (envelope.flags & Envelope::redelivered) != 0;
+    info.sent_at = envelope.sent_at;
+    info.stamp = envelope.stamp;
+    arrived_at = envelope.arrived_at;
+    call = envelope.call;
+  }
+
+  Envelope envelope() const {
+    return {.sent_at = info.sent_at,
+            .stamp = info.stamp,
+            .arrived_at = arrived_at,
+            .call = call,
+            .producer = static_cast<std::uint32_t>(info.producer),
+            .flags = (info.timed ? Envelope::timed : 0) |
+                     (info.redelivered ? Envelope::redelivered : 0)};
+  }
+};
+
+}  // namespace takt::detail

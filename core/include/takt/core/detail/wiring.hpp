@@ -1,0 +1,156 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <utility>
+
+#include <takt/core/counts.hpp>
+#include <takt/core/detail/endpoint.hpp>
+#include <takt/core/detail/memory.hpp>
+#include <takt/core/detail/shape.hpp>
+
+namespace takt::detail {
+
+/// What the ends of all channels in one process have in common.
+struct Surroundings {
+  Clock clock;
+  std::span<Bell> bells;  ///< The same bells, in the same order, in every process.
+  std::uint32_t patience = Notifier::default_patience;
+};
+
+/// Copies a channel's messages without writing to its memory, so no end can notice it. It starts
+/// with the next message sent (on a state channel: the current value), and loses those that are
+/// overwritten before it looks.
+class Observer {
+ public:
+  virtual ~Observer() = default;
+
+  /// On `ok`, `message` is valid until the next call, and `info.missed` counts the gap before it.
+  virtual Status next(Held& message) = 0;
+};
+
+/// One channel, laid out in memory that its caller provides: construct, attach bytes() of memory,
+/// then make the ends that belong to this process. Zeroed memory is an empty channel, and an end
+/// carries on from wherever its predecessor stopped or died.
+///
+/// Threads: counts() and observers may be used beside the ends. Set-up is for one thread.
+class Wiring {
+ public:
+  explicit Wiring(ChannelShape shape)
+      : shape_{std::move(shape)},
+        signals_room_{signals_room(shape_)},
+        signals_{offsets_.add(sizeof(Word), 1 + ends())},
+        counters_{offsets_.add(sizeof(EndCounters), ends())} {}
+  Wiring(const Wiring&) = delete;
+  Wiring& operator=(const Wiring&) = delete;
+  virtual ~Wiring() = default;
+
+  const ChannelShape& shape() const { return shape_; }
+  std::size_t bytes() const { return offsets_.end(); }
+
+  /// Writes nothing. `memory` is aligned to `separation`, and outlives this and all ends.
+  void attach(std::byte* memory, Surroundings surroundings) {
+    memory_ = memory;
+    surroundings_ = surroundings;
+  }
+
+  virtual std::unique_ptr<Sender> sender(std::size_t producer) = 0;
+  virtual std::unique_ptr<Receiver> receiver(std::size_t consumer) = 0;
+
+  /// Null if the messages own memory, or do not lie in the channel's.
+  virtual std::unique_ptr<Observer> observer() const = 0;
+
+  virtual ChannelCounts counts() const = 0;
+
+  /// Frees what a dead consumer held. The caller makes sure that its successor has not started.
+  virtual void bury_consumer(std::size_t /*consumer*/) {}
+
+  /// Destroys the messages that nobody took. Call it once, when no end is in use.
+  virtual void destroy_queued() {}
+
+  /// Asks producers to put times on their messages from now on.
+  void want_times() { times_wanted()->store(1, std::memory_order_relaxed); }
+
+ protected:
+  /// For the derived constructor to add its parts.
+  Offsets& offsets() { return offsets_; }
+  std::byte* memory() const { return memory_; }
+  const Surroundings& surroundings() const { return surroundings_; }
+
+  EndCounters& producer_counters(std::size_t producer) const {
+    return at<EndCounters>(memory_, counters_)[producer];
+  }
+  EndCounters& consumer_counters(std::size_t consumer) const {
+    return producer_counters(shape_.producers + consumer);
+  }
+
+  Notifier producer_notifier(std::size_t producer) const {
+    return {signal(producer), surroundings_.bells, surroundings_.patience};
+  }
+  Notifier consumer_notifier(std::size_t consumer) const {
+    return producer_notifier(shape_.producers + consumer);
+  }
+
+  EndSetup producer_setup(std::size_t producer) {
+    if (needs_times(shape_)) {
+      want_times();
+    }
+    EndSetup setup = end_setup(producer, producer);
+    for (std::size_t consumer = 0; consumer < shape_.consumers.size(); ++consumer) {
+      setup.notifiers.push_back(consumer_notifier(consumer));
+    }
+    return setup;
+  }
+
+  EndSetup consumer_setup(std::size_t consumer) {
+    EndSetup setup = end_setup(consumer, shape_.producers + consumer);
+    for (std::size_t producer = 0; signals_room_ && producer < shape_.producers; ++producer) {
+      setup.notifiers.push_back(producer_notifier(producer));
+    }
+    return setup;
+  }
+
+  /// Counts a consumer's unreadable messages as dropped, and adds it to the channel's sums.
+  void add_consumer(ChannelCounts& channel, Counts consumer) const {
+    const EndCounters& own = consumer_counters(channel.consumers.size());
+    const std::uint64_t unreadable =
+        std::min(own.unreadable.load(std::memory_order_relaxed), consumer.received);
+    consumer.received -= unreadable;
+    consumer.dropped += unreadable;
+    consumer.corrupt += unreadable;
+    channel.received += consumer.received;
+    channel.dropped += consumer.dropped;
+    channel.queued += consumer.queued;
+    channel.expired += consumer.expired;
+    channel.corrupt += consumer.corrupt;
+    channel.late += consumer.late;
+    channel.consumers.push_back(consumer);
+  }
+
+ private:
+  std::size_t ends() const { return shape_.producers + shape_.consumers.size(); }
+  Word* times_wanted() const { return at<Word>(memory_, signals_); }
+  Word* signal(std::size_t end) const { return times_wanted() + 1 + end; }
+
+  EndSetup end_setup(std::size_t index, std::size_t end) const {
+    return {.index = index,
+            .clock = surroundings_.clock,
+            .bells = surroundings_.bells,
+            .signal = Signal{signal(end)},
+            .times_wanted = times_wanted(),
+            .counters = &producer_counters(end)};
+  }
+
+  ChannelShape shape_;
+  bool signals_room_;
+  Offsets offsets_;
+  std::size_t signals_;
+  std::size_t counters_;
+  std::byte* memory_ = nullptr;
+  Surroundings surroundings_;
+};
+
+}  // namespace takt::detail

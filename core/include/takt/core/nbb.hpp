@@ -1,0 +1,204 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <type_traits>
+#include <utility>
+
+#include <takt/core/detail/codec.hpp>
+#include <takt/core/detail/envelope.hpp>
+#include <takt/core/detail/ring.hpp>
+#include <takt/core/detail/signal.hpp>
+#include <takt/core/loan.hpp>
+#include <takt/core/retry.hpp>
+#include <takt/core/status.hpp>
+
+namespace takt {
+
+/// A bounded queue between two threads. Neither side ever waits for the other.
+///
+/// It holds exactly `capacity` values, which live in its slots. `T` may own memory, be move-only,
+/// or have no default constructor.
+///
+/// Threads: one may send while one other receives.
+/// Progress: wait-free; plain loads and stores only. With retry::Notify, a send also wakes a
+/// sleeping consumer.
+template <class T, class Retry = retry::None>
+class Nbb {
+  static constexpr bool signalled = requires { requires Retry::signalled; };
+
+  struct alignas(detail::separation) Writing {
+    detail::RingWriter ring;
+    detail::Notifier* notifier;
+
+    void publish() {
+      ring.commit();
+      if constexpr (signalled) {
+        notifier->notify();
+      }
+    }
+    Status commit(std::size_t /*size*/, const detail::Marks& /*marks*/) {
+      publish();
+      return Status::ok;
+    }
+    void abort() { ring.abort(); }
+  };
+
+  struct alignas(detail::separation) Reading {
+    static constexpr bool encodes = false;
+    detail::RingReader ring;
+    Retry strategy;
+
+    void release() {
+      detail::object_at<T>(ring.value()).~T();
+      ring.finish();
+    }
+  };
+
+ public:
+  /// Throws std::invalid_argument if `capacity` is 0.
+  explicit Nbb(std::size_t capacity, Retry strategy = {})
+      : layout_{offsets_, capacity, sizeof(T), detail::object_shape<T>().alignment},
+        memory_{offsets_.end()},
+        writing_{{layout_, memory_.data()}, nullptr},
+        reading_{{layout_, memory_.data()}, std::move(strategy)} {
+    if constexpr (signalled) {
+      sleeping_ = std::make_unique<Sleeping>();
+      writing_.notifier = &sleeping_->notifier;
+    }
+  }
+
+  Nbb(const Nbb&) = delete;
+  Nbb& operator=(const Nbb&) = delete;
+
+  ~Nbb() {
+    while (!std::is_trivially_destructible_v<T> && reading_.ring.peek() == Status::ok) {
+      reading_.release();
+    }
+  }
+
+  std::size_t capacity() const { return layout_.capacity; }
+
+  /// The heap memory that it holds.
+  std::size_t memory_size() const { return offsets_.end(); }
+
+  /// Returns `ok`, `full` or `full_consumer_reading`. A refused value is not moved from.
+  Status send(const T& value) { return insert(value); }
+  Status send(T&& value) { return insert(std::move(value)); }
+
+  /// Waits for room, by backing off: the consumer does nothing for it, and stays wait-free.
+  template <class Value>
+  Status send(Value&& value, Duration timeout) {
+    retry::Backoff backoff;
+    return detail::retry_for(
+        timeout, backoff, [&] { return insert(std::forward<Value>(value)); }, is_full, [](Time) {});
+  }
+
+  /// Sends the first values, as many as fit, and returns how many.
+  std::size_t send_batch(std::span<const T> values) {
+    std::size_t sent = 0;
+    while (sent < values.size() && insert(values[sent]) == Status::ok) {
+      ++sent;
+    }
+    return sent;
+  }
+
+  /// Constructs a value in the next slot. Without arguments a plain value is left uninitialised.
+  template <class... Arguments>
+  WriteLoan<T, Writing> loan(Arguments&&... arguments) {
+    if (const Status status = writing_.ring.room(); status != Status::ok) {
+      return WriteLoan<T, Writing>{status};
+    }
+    std::byte* const place = writing_.ring.begin();
+    detail::AbortGuard guard{writing_};
+    detail::emplace<T>(place, std::forward<Arguments>(arguments)...);
+    guard.dismiss();
+    return {Status::ok, &writing_, {place, sizeof(T)}};
+  }
+
+  /// Returns `ok`, `empty` or `empty_producer_inserting`.
+  Status receive(T& value) {
+    const Status status = ready();
+    if (status == Status::ok) {
+      take(value);
+    }
+    return status;
+  }
+
+  /// Returns `ok` or `timed_out`.
+  Status receive(T& value, Duration timeout) {
+    const Status status = detail::retry_for(
+        timeout, reading_.strategy, [this] { return reading_.ring.peek(); }, is_empty,
+        [this](Time deadline) { sleep(deadline); });
+    if (status == Status::ok) {
+      take(value);
+    }
+    return status;
+  }
+
+  /// Fills the first values, as many as are queued, and returns how many.
+  std::size_t receive_batch(std::span<T> values) {
+    std::size_t received = 0;
+    while (received < values.size() && reading_.ring.peek() == Status::ok) {
+      take(values[received++]);
+    }
+    return received;
+  }
+
+  /// Shows the next value in its slot.
+  ReadLoan<T, Reading> borrow() {
+    if (const Status status = ready(); status != Status::ok) {
+      return ReadLoan<T, Reading>{status};
+    }
+    return {Status::ok, &reading_, {reading_.ring.begin(), sizeof(T)}};
+  }
+
+ private:
+  struct Sleeping {
+    detail::Block memory{detail::separation + detail::Bell::bytes(0)};
+    detail::Bell bell{memory.data() + detail::separation, 0};
+    detail::Signal signal{detail::at<detail::Word>(memory.data())};
+    detail::Notifier notifier{detail::at<detail::Word>(memory.data()), {&bell, 1}};
+  };
+
+  template <class Value>
+  Status insert(Value&& value) {
+    const Status status = writing_.ring.room();
+    if (status == Status::ok) {
+      detail::AbortGuard guard{writing_};
+      detail::construct<T>(writing_.ring.begin(), std::forward<Value>(value));
+      guard.dismiss();
+      writing_.publish();
+    }
+    return status;
+  }
+
+  Status ready() {
+    return detail::try_receive(reading_.strategy, [this] { return reading_.ring.peek(); });
+  }
+
+  void take(T& value) {
+    detail::AbortGuard guard{reading_.ring};
+    detail::move_out(reading_.ring.begin(), value);
+    guard.dismiss();
+    reading_.release();
+  }
+
+  void sleep(Time deadline) {
+    sleeping_->bell.silence();
+    sleeping_->signal.arm(0, 0);
+    if (reading_.ring.peek() != Status::ok) {
+      sleeping_->bell.sleep(deadline);
+    }
+    sleeping_->signal.disarm();
+  }
+
+  detail::Offsets offsets_;
+  detail::RingLayout layout_;
+  detail::Block memory_;
+  std::unique_ptr<Sleeping> sleeping_;
+  Writing writing_;
+  Reading reading_;
+};
+
+}  // namespace takt
