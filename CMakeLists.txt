@@ -11,6 +11,7 @@ include(GNUInstallDirs)
 include(cmake/targets.cmake)
 
 add_subdirectory(core)
+add_subdirectory(topology)
 
 if(TAKT_BUILD_TESTS)
   enable_testing()

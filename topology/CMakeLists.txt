@@ -1,0 +1,5 @@
+find_package(fmt REQUIRED)
+find_package(Protobuf REQUIRED)
+
+takt_library(topology)
+target_link_libraries(takt_topology PUBLIC takt_core PRIVATE fmt::fmt protobuf::libprotobuf)

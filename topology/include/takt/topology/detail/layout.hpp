@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace takt::detail {
+
+enum class ValueKind : std::uint8_t {
+  boolean,
+  character,
+  signed_integer,
+  unsigned_integer,
+  floating,
+  structure,
+  array,
+  // The kinds below mean nothing outside the process that holds the value.
+  string,
+  sequence,
+  optional,
+  opaque,
+};
+
+struct Layout;
+
+using ElementVisitor = void (*)(void* context, const void* element);
+
+/// Reaches what a string, a container or a smart pointer holds.
+struct Contents {
+  Layout (*element)() = nullptr;  ///< A function, because a type may hold more of itself.
+  void (*for_each)(const void* owner, ElementVisitor visit, void* context) = nullptr;
+};
+
+/// Where each part of a value lies in its bytes, and what it is.
+struct Layout {
+  ValueKind kind = ValueKind::opaque;
+  std::size_t size = 0;
+  /// A struct's message name, a duration's unit, or the compiler's name for an unportable type.
+  std::string type_name;
+  std::vector<Layout> parts;  ///< A struct's fields, or an array's element.
+  Contents contents;
+
+  std::string name;        ///< As a field of a struct.
+  std::size_t offset = 0;  ///< As a field of a struct.
+};
+
+inline std::size_t element_count(const Layout& array) {
+  return array.size / array.parts.front().size;
+}
+
+inline bool is_character_array(const Layout& layout) {
+  return layout.kind == ValueKind::array && layout.parts.front().kind == ValueKind::character;
+}
+
+// The value of a scalar, whatever its size. It need not be aligned.
+std::int64_t load_signed(const Layout& layout, const std::byte* value);
+std::uint64_t load_unsigned(const Layout& layout, const std::byte* value);
+double load_floating(const Layout& layout, const std::byte* value);
+
+}  // namespace takt::detail

@@ -1,0 +1,10 @@
+#pragma once
+
+#include <takt/topology/detail/message_type.hpp>
+
+namespace takt::detail {
+
+/// `type` with its portability, description and fingerprint worked out from its other members.
+MessageType described(MessageType type);
+
+}  // namespace takt::detail

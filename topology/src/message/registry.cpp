@@ -1,0 +1,142 @@
+#include <algorithm>
+#include <list>
+#include <map>
+#include <mutex>
+#include <stdexcept>
+
+#include <fmt/format.h>
+
+#include <takt/topology/detail/message_type.hpp>
+#include <takt/topology/message.hpp>
+
+#include <takt/topology/detail/protobuf_schema.hpp>
+#include "message/description.hpp"
+
+namespace takt::detail {
+namespace {
+
+class TypeRegistry {
+ public:
+  TypeRegistry() {
+    add({.name = "text", .encoding = Encoding::text, .shape = message_shape<std::string>()});
+    add({.name = "bytes", .shape = message_shape<std::vector<std::byte>>()});
+    add_scalar<bool>();
+    add_scalar<std::int64_t>();
+    add_scalar<std::uint64_t>();
+    add_scalar<double>();
+  }
+
+  const MessageType& add(MessageType type) {
+    const std::scoped_lock lock{mutex_};
+    return add_locked(std::move(type));
+  }
+
+  /// Every type of that name, the first one declared first.
+  std::vector<const MessageType*> find(std::string_view name) {
+    const std::scoped_lock lock{mutex_};
+    std::vector<const MessageType*> found;
+    if (const auto entry = types_.find(name); entry != types_.end()) {
+      for (const MessageType& type : entry->second) {
+        found.push_back(&type);
+      }
+    }
+    if (std::ranges::find(found, Encoding::protobuf, &MessageType::encoding) != found.end()) {
+      return found;
+    }
+    if (std::optional<std::string> schema = generated_protobuf_schema(name)) {
+      found.push_back(&add_locked({.name = std::string{name},
+                                   .encoding = Encoding::protobuf,
+                                   .shape = message_shape<std::string>(),
+                                   .schema = std::move(*schema)}));
+    }
+    return found;
+  }
+
+  std::vector<std::string> names() {
+    const std::scoped_lock lock{mutex_};
+    std::vector<std::string> all = generated_protobuf_names();
+    for (const auto& [name, types] : types_) {
+      all.push_back(name);
+    }
+    std::ranges::sort(all);
+    all.erase(std::unique(all.begin(), all.end()), all.end());
+    return all;
+  }
+
+ private:
+  template <class T>
+  void add_scalar() {
+    add({built_in_name<T>(), Encoding::object, message_shape<T>(), layout_of<T>()});
+  }
+
+  const MessageType& add_locked(MessageType type) {
+    std::list<MessageType>& namesakes = types_[type.name];
+    return namesakes.emplace_back(described(std::move(type)));
+  }
+
+  std::mutex mutex_;
+  std::map<std::string, std::list<MessageType>, std::less<>> types_;
+};
+
+/// Never destroyed, because static destructors in any library may still use their types.
+TypeRegistry& type_registry() {
+  static auto* const registry = new TypeRegistry;
+  return *registry;
+}
+
+std::string outline_of(const MessageType& type) {
+  if (type.encoding == Encoding::protobuf) {
+    return "a protobuf message";
+  }
+  if (type.layout.kind != ValueKind::structure) {
+    return "a built-in type";
+  }
+  std::vector<std::string> fields;
+  fields.reserve(type.layout.parts.size());
+  for (const Layout& field : type.layout.parts) {
+    fields.push_back(fmt::format("{} at {}", field.name, field.offset));
+  }
+  return fmt::format("a struct of {} bytes ({})", type.shape.size, fmt::join(fields, ", "));
+}
+
+}  // namespace
+
+const MessageType* find_message_type(std::string_view name) {
+  const std::vector<const MessageType*> found = type_registry().find(name);
+  return found.empty() ? nullptr : found.front();
+}
+
+std::vector<std::string> message_type_names() {
+  return type_registry().names();
+}
+
+std::optional<std::string> message_type_conflict(std::string_view name) {
+  const std::vector<const MessageType*> found = type_registry().find(name);
+  for (const MessageType* type : found) {
+    if (!same_type(*type, *found.front())) {
+      const std::string first = outline_of(*found.front());
+      const std::string second = outline_of(*type);
+      return fmt::format(
+          "two different types are named '{}': {} and {}; rename one, or rebuild every library "
+          "from the same header",
+          name, first, second == first ? "one whose fields have other types" : second);
+    }
+  }
+  return std::nullopt;
+}
+
+const MessageType& register_message_type(Layout layout, const MessageShape& shape) {
+  std::string name = layout.type_name;
+  return type_registry().add({std::move(name), Encoding::object, shape, std::move(layout)});
+}
+
+const MessageType& protobuf_message_type(std::string_view full_name) {
+  for (const MessageType* type : type_registry().find(full_name)) {
+    if (type->encoding == Encoding::protobuf) {
+      return *type;
+    }
+  }
+  throw std::runtime_error{fmt::format("no protobuf message '{}' is loaded", full_name)};
+}
+
+}  // namespace takt::detail
