@@ -10,8 +10,11 @@ option(TAKT_WERROR "Treat compiler warnings as errors" OFF)
 include(GNUInstallDirs)
 include(cmake/targets.cmake)
 
-add_subdirectory(core)
-add_subdirectory(topology)
+foreach(folder core config topology transport runtime cli)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()
 
 if(TAKT_BUILD_TESTS)
   enable_testing()
