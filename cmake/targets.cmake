@@ -26,9 +26,15 @@ function(takt_library name)
     PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
     PRIVATE src)
-  target_link_options(takt_${name} PRIVATE LINKER:--no-undefined)
+  if(NOT TAKT_SANITIZE)  # A sanitizer's runtime is in the program.
+    target_link_options(takt_${name} PRIVATE LINKER:--no-undefined)
+  endif()
+  if(TAKT_BUILD_FUZZ)
+    target_compile_options(takt_${name} PRIVATE -fsanitize=fuzzer-no-link)
+  endif()
   set_target_properties(takt_${name} PROPERTIES EXPORT_NAME ${name} INSTALL_RPATH $ORIGIN
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+  set_property(GLOBAL APPEND PROPERTY TAKT_LIBRARIES takt_${name})
   install(TARGETS takt_${name} EXPORT takt)
   install(DIRECTORY include/ TYPE INCLUDE)
 endfunction()
@@ -42,6 +48,29 @@ function(takt_test name)
   target_link_libraries(${name}_test PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
   gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
     PROPERTIES TIMEOUT 180 LABELS ${name})
+endfunction()
+
+# takt_example(NAME): the current folder's main.cpp as the program NAME, and its other .cpp files
+# as the component library NAME_components. The target NAME_example builds all that it needs to run.
+function(takt_example name)
+  add_custom_target(${name}_example)
+  add_dependencies(${name}_example takt)
+  add_dependencies(examples ${name}_example)
+  file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+  if(main.cpp IN_LIST sources)
+    list(REMOVE_ITEM sources main.cpp)
+    add_executable(${name} main.cpp)
+    list(APPEND targets ${name})
+  endif()
+  if(sources)
+    add_library(${name}_components MODULE ${sources})
+    list(APPEND targets ${name}_components)
+  endif()
+  foreach(target IN LISTS targets)
+    takt_warnings(${target})
+    target_link_libraries(${target} PRIVATE takt::takt)
+    add_dependencies(${name}_example ${target})
+  endforeach()
 endfunction()
 
 # Adds each folder below the current one that has a CMakeLists.txt.

@@ -1,0 +1,34 @@
+# What the sanitizers and clang-tidy need from the build.
+
+if(TAKT_SANITIZE)
+  add_compile_options(-fsanitize=${TAKT_SANITIZE} -fno-sanitize-recover=all
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>)
+  add_link_options(-fsanitize=${TAKT_SANITIZE})
+endif()
+
+# Declares TARGET, which runs the code generators and compiles nothing.
+function(takt_collect_generated_sources target)
+  add_custom_target(${target})
+  set(folders ${PROJECT_SOURCE_DIR})
+  while(folders)
+    list(POP_FRONT folders folder)
+    get_directory_property(below DIRECTORY ${folder} SUBDIRECTORIES)
+    list(APPEND folders ${below})
+    get_directory_property(users DIRECTORY ${folder} BUILDSYSTEM_TARGETS)
+    foreach(user IN LISTS users)
+      get_target_property(sources ${user} SOURCES)
+      list(FILTER sources INCLUDE REGEX "\\.pb\\.cc$")
+      if(sources)
+        set_source_files_properties(${sources} DIRECTORY ${folder}
+          PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+        list(APPEND generated ${sources})
+      endif()
+    endforeach()
+  endwhile()
+  # Ninja lets a rule name the outputs of another folder's commands.
+  if(CMAKE_GENERATOR MATCHES Ninja)
+    add_custom_command(OUTPUT ${target}.stamp DEPENDS ${generated}
+      COMMAND ${CMAKE_COMMAND} -E touch ${target}.stamp)
+    target_sources(${target} PRIVATE ${target}.stamp)
+  endif()
+endfunction()

@@ -1,0 +1,2 @@
+add_custom_target(examples)
+takt_add_subdirectories()
