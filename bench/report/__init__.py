@@ -1,0 +1,1 @@
+"""Builds and runs the benchmark programs, and presents what they measured."""
