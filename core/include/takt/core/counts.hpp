@@ -15,11 +15,15 @@ struct Counts {
   std::uint64_t expired = 0;  ///< Part of `dropped`.
   std::uint64_t corrupt = 0;  ///< Part of `dropped`: its length or contents made no sense.
   std::uint64_t late = 0;     ///< Part of `received`.
+  /// The most messages that one lane has held. Exact for messages that carry times; otherwise it
+  /// may be too low, unless the lane has been full.
+  std::uint64_t high_water = 0;
 
   bool operator==(const Counts&) const = default;
 };
 
-/// `sent` and `rejected` count each send once; the others are sums over the consumers.
+/// `sent` and `rejected` count each send once; `high_water` is the consumers' largest, and the
+/// others are their sums.
 struct ChannelCounts : Counts {
   std::vector<Counts> consumers;
 };

@@ -109,7 +109,7 @@ class Nbb {
     if (const Status status = writing_.ring.room(); status != Status::ok) {
       return WriteLoan<T, Writing>{status};
     }
-    std::byte* const place = writing_.ring.begin();
+    std::byte* const place = writing_.ring.begin_unobserved();
     detail::AbortGuard guard{writing_};
     detail::emplace<T>(place, std::forward<Arguments>(arguments)...);
     guard.dismiss();
@@ -166,7 +166,7 @@ class Nbb {
     const Status status = writing_.ring.room();
     if (status == Status::ok) {
       detail::AbortGuard guard{writing_};
-      detail::construct<T>(writing_.ring.begin(), std::forward<Value>(value));
+      detail::construct<T>(writing_.ring.begin_unobserved(), std::forward<Value>(value));
       guard.dismiss();
       writing_.publish();
     }

@@ -21,13 +21,13 @@ namespace takt::detail {
 
 /// One end's counters, in the channel's memory. Only that end writes them.
 struct alignas(separation) EndCounters {
-  Word
-      messages;  ///< Sent or received. Event channels derive these from their lanes where they can.
+  Word messages;  ///< Sent or received, where the lanes do not tell.
   Word rejected;
   Word dropped;
   Word expired;
   Word late;
   Word unreadable;  ///< Taken from the channel, but no valid message of the port's type.
+  Word journal;     ///< What a successor needs to carry on, if the lanes do not tell.
 };
 
 /// What an end has whatever the kind of its channel. A Wiring makes it.
@@ -165,8 +165,8 @@ class Sender : public End {
   void set_direct(RingWriter* ring) { direct_ = ring; }
 
   bool needs_envelope(const Marks& marks) const {
-    return marks.stamp || marks.sent_at || marks.call != 0 || marks.redelivered ||
-           times_wanted().load(std::memory_order_relaxed) != 0;
+    return marks.stamp || marks.sent_at || marks.call != 0 || marks.missed != 0 ||
+           marks.redelivered || times_wanted().load(std::memory_order_relaxed) != 0;
   }
 
   /// Reads the clock.
@@ -177,6 +177,7 @@ class Sender : public End {
             .stamp = marks.stamp.value_or(sent_at),
             .arrived_at = now,
             .call = marks.call,
+            .missed = marks.missed,
             .producer = static_cast<std::uint32_t>(index()),
             .flags = Envelope::timed | (marks.redelivered ? Envelope::redelivered : 0)};
   }
@@ -203,6 +204,12 @@ class Receiver : public End {
 
   /// After a poll() or acquire() that found nothing: when time alone may change that.
   virtual Time due() const { return never; }
+
+  /// A tap, after finding nothing: no later message has an earlier stamp.
+  virtual Time promise() const { return Time::min(); }
+
+  /// A tap: whether the held message is meant for `consumer`, its own or one that it carries.
+  virtual bool addressed(std::size_t /*consumer*/) const { return true; }
 
   /// This consumer takes no more messages and holds back nobody.
   virtual void leave() {}

@@ -14,11 +14,14 @@ namespace takt::detail {
 struct Envelope {
   static constexpr std::uint32_t timed = 1;
   static constexpr std::uint32_t redelivered = 2;
+  static constexpr std::uint32_t late = 4;
+  static constexpr std::uint32_t copy = 8;  ///< An earlier lane has the same message.
 
   Time sent_at;
   Time stamp;
-  Time arrived_at;         ///< On this node. Later than `sent_at` if a bridge brought it.
-  std::uint64_t call = 0;  ///< Matches a reply to its request.
+  Time arrived_at;           ///< On this node. Later than `sent_at` if a bridge brought it.
+  std::uint64_t call = 0;    ///< Matches a reply to its request.
+  std::uint64_t missed = 0;  ///< Lost before it, on its way to this lane.
   std::uint32_t producer = 0;
   std::uint32_t flags = 0;
 };
@@ -28,6 +31,7 @@ struct Marks {
   std::optional<Time> stamp;
   std::optional<Time> sent_at;  ///< For bridges, which pass on the first sender's.
   std::uint64_t call = 0;
+  std::uint64_t missed = 0;  ///< For bridges: added to what its consumers have missed.
   bool redelivered = false;
 };
 
@@ -45,6 +49,8 @@ struct Held {
   void open(const Envelope& envelope) {
     info.timed = (envelope.flags & Envelope::timed) != 0;
     info.redelivered = (envelope.flags & Envelope::redelivered) != 0;
+    info.late = (envelope.flags & Envelope::late) != 0;
+    info.missed = envelope.missed;
     info.sent_at = envelope.sent_at;
     info.stamp = envelope.stamp;
     arrived_at = envelope.arrived_at;
@@ -56,8 +62,9 @@ struct Held {
             .stamp = info.stamp,
             .arrived_at = arrived_at,
             .call = call,
+            .missed = info.missed,
             .producer = static_cast<std::uint32_t>(info.producer),
-            .flags = (info.timed ? Envelope::timed : 0) |
+            .flags = (info.timed ? Envelope::timed : 0) | (info.late ? Envelope::late : 0) |
                      (info.redelivered ? Envelope::redelivered : 0)};
   }
 };

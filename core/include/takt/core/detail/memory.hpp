@@ -54,14 +54,25 @@ inline void bump(Word& counter, std::uint64_t amount = 1) {
   counter.store(counter.load(std::memory_order_relaxed) + amount, std::memory_order_relaxed);
 }
 
+/// Raises a maximum that only the calling thread writes.
+inline void keep_maximum(Word& maximum, std::uint64_t value) {
+  if (value > maximum.load(std::memory_order_relaxed)) {
+    maximum.store(value, std::memory_order_relaxed);
+  }
+}
+
 /// Zeroed heap memory, aligned to `separation`, with every page already touched.
 class Block {
  public:
   Block() = default;
-  explicit Block(std::size_t size)
-      : data_{static_cast<std::byte*>(
-            ::operator new(round_up(size, separation), std::align_val_t{separation}))} {
-    std::memset(data_.get(), 0, size);
+  explicit Block(std::size_t size) : Block{untouched(size)} { std::memset(data_.get(), 0, size); }
+
+  /// Neither zeroed nor touched, for room that may never be needed.
+  static Block untouched(std::size_t size) {
+    Block block;
+    block.data_.reset(static_cast<std::byte*>(
+        ::operator new(round_up(size, separation), std::align_val_t{separation})));
+    return block;
   }
 
   std::byte* data() const { return data_.get(); }

@@ -30,6 +30,11 @@ constexpr std::uint64_t whole(std::uint64_t counter) {
 }
 }  // namespace phase
 
+/// Whether counter `count` is further on than `other`, even if it has wrapped.
+constexpr bool is_after(std::uint64_t count, std::uint64_t other) {
+  return static_cast<std::int64_t>(count - other) > 0;
+}
+
 /// The value of a flag that is set. Arbitrary memory is all but sure not to hold it.
 inline constexpr std::uint64_t flag_set = 0x7461'6b74'7365'7421;
 
@@ -38,13 +43,16 @@ struct RingHead {
   Word written;
   Word reserved;  ///< Variable-length lanes: the end of all bytes that have been handed out.
   Word rejected;
-  Word discarded;  ///< Messages not inserted, because the only consumer had left.
+  Word discarded;   ///< Messages not inserted, because every consumer had left.
+  Word starts;      ///< How many writers it has had.
+  Word high_water;  ///< The most that it has found queued for the slowest reader.
 };
 
 /// Seldom written, so that polling it disturbs nobody. An `absent` flag for each reader follows.
 struct RingNotices {
   Word closed;
-  Word promise;  ///< No later message has an earlier stamp.
+  Word promise;     ///< No later message has an earlier stamp.
+  Word fresh_from;  ///< Messages before this count are from before a restart.
 };
 
 /// Written by one consumer.
@@ -53,6 +61,9 @@ struct alignas(separation) RingAck {
   Word dropped;  ///< Of the messages counted, those that were not delivered.
   Word expired;
   Word corrupt;
+  Word adopted;  ///< Of those delivered, the ones that another consumer took.
+  Word starts;   ///< How many owners it has had.
+  Word high_water;
 };
 
 /// Where a ring's parts lie in the memory that it is given.
@@ -99,17 +110,30 @@ class RingCursor {
   std::uint64_t count() const { return count_; }
   std::size_t capacity() const { return capacity_; }
   std::size_t index() const { return static_cast<std::size_t>(slot_ - first_) / stride_; }
+  /// The counts that one lap of the ring takes.
+  std::uint64_t lap() const { return capacity_ * phase::step; }
   Word& stamp() const { return *at<Word>(slot_); }
   std::byte* value() const { return slot_ + value_; }
-  std::byte* value_at(std::size_t index) const { return first_ + index * stride_ + value_; }
 
-  /// Moves forward to the message that `count` stands for.
+  /// The value of the message so many before this one; at most `capacity`.
+  std::byte* value_before(std::size_t messages) const {
+    return slot_after(capacity_ - messages) + value_;
+  }
+
+  /// The stamp of the message so many after this one; at most `capacity`.
+  Word& stamp_after(std::size_t messages) const { return *at<Word>(slot_after(messages)); }
+
+  /// Moves to the message that `count` stands for.
   void seek(std::uint64_t count) {
     const std::uint64_t messages = (count - count_) / phase::step;
-    if (messages != 0) {
-      slot_ = first_ + (index() + messages % capacity_) % capacity_ * stride_;
-      count_ = count;
+    if (messages <= capacity_) {
+      slot_ = slot_after(messages);
+    } else if (is_after(count, count_)) {
+      slot_ = slot_after(messages % capacity_);
+    } else {
+      slot_ = first_ + count / phase::step % capacity_ * stride_;
     }
+    count_ = count;
   }
 
  protected:
@@ -130,6 +154,12 @@ class RingCursor {
   }
 
  private:
+  std::byte* slot_after(std::size_t messages) const {
+    const std::size_t ahead = messages * stride_;
+    const auto to_end = static_cast<std::size_t>(end_ - slot_);
+    return ahead < to_end ? slot_ + ahead : first_ + (ahead - to_end);
+  }
+
   std::uint64_t count_ = 0;
   std::byte* slot_;
   std::size_t value_;
@@ -152,19 +182,28 @@ class RingWriter : public RingCursor {
         acks_{at<RingAck>(memory, layout.acks), layout.readers},
         absent_{skip_absent ? layout.absent(memory) : nullptr} {}
 
-  /// Takes over from the ring's last writer, which may have died at any instruction.
-  void resume() {
+  /// Takes over from the ring's last writer, which may have died at any instruction. A message
+  /// that it had begun is given up, unless `unfinished` says what the slot holds.
+  void resume(std::uint64_t unfinished = 0) {
+    follow();
+    const std::uint64_t written = count();
+    const std::uint64_t reached = stamp().load(std::memory_order_relaxed) - written;
+    if (reached == phase::filled || reached == phase::enveloped) {
+      count_written();
+    } else if (reached == phase::busy && unfinished != 0) {
+      commit(unfinished);
+    } else if (reached == phase::busy) {
+      abort();
+    }
+    limit_ = count();
+  }
+
+  /// Takes over from a writer that stopped between two messages.
+  void follow() {
     const std::uint64_t written = phase::whole(head_->written.load(std::memory_order_relaxed));
     if (written != count()) {
       seek(written);
       limit_ = written;
-    }
-    const std::uint64_t reached = stamp().load(std::memory_order_relaxed) - written;
-    if (reached == phase::filled || reached == phase::enveloped) {
-      limit_ = step();
-      head_->written.store(limit_, std::memory_order_relaxed);
-    } else if (reached == phase::busy) {
-      abort();
     }
   }
 
@@ -175,7 +214,7 @@ class RingWriter : public RingCursor {
 
   /// Looks at the ack counters again.
   [[gnu::noinline]] Status refresh() {
-    const std::uint64_t all = capacity() * phase::step;
+    const std::uint64_t all = lap();
     std::uint64_t behind = 0;
     for (std::size_t reader = 0; reader < acks_.size(); ++reader) {
       // Acquire: pairs with RingReader::finish(), so the reader is done with the slots it freed.
@@ -185,6 +224,7 @@ class RingWriter : public RingCursor {
       }
     }
     limit_ = count() + phase::whole(all - behind);
+    keep_maximum(head_->high_water, capacity() - known_room());
     if (limit_ != count()) {
       return Status::ok;
     }
@@ -192,6 +232,15 @@ class RingWriter : public RingCursor {
   }
 
   std::byte* begin() {
+    std::byte* const place = begin_unobserved();
+    // Release: a reader that copies any byte of the new value sees the changed stamp after its
+    // fence in LaneReader::intact().
+    fence(std::memory_order_release);
+    return place;
+  }
+
+  /// For a ring whose readers all hold the writer back.
+  std::byte* begin_unobserved() {
     std::byte* const place = value();
     stamp().store(count() + phase::busy, std::memory_order_relaxed);
     return place;
@@ -200,7 +249,7 @@ class RingWriter : public RingCursor {
   void commit(std::uint64_t contents = phase::filled) {
     // Release: publishes the value to the acquire load of this stamp in RingReader::look().
     stamp().store(count() + contents, std::memory_order_release);
-    head_->written.store(step(), std::memory_order_relaxed);
+    count_written();
   }
 
   void abort() { stamp().store(count(), std::memory_order_relaxed); }
@@ -208,11 +257,16 @@ class RingWriter : public RingCursor {
   RingHead& head() const { return *head_; }
 
  private:
+  void count_written() {
+    // Release: a reader that finds this count in LaneReader::written() finds the stamps before it.
+    head_->written.store(step(), std::memory_order_release);
+  }
+
   bool has_left(std::size_t reader) const {
     if (absent_ == nullptr || absent_[reader].load(std::memory_order_relaxed) != flag_set) {
       return false;
     }
-    // Pairs with the fence in LaneReader::rejoin(): a reader that is coming back is seen here, or
+    // Pairs with the fence in LaneReader::attach(): a reader that is coming back is seen here, or
     // it sees everything written so far and starts after it.
     fence(std::memory_order_seq_cst);
     // Acquire: pairs with LaneReader::leave(), so the reader is done with every slot.

@@ -27,6 +27,10 @@ struct MessageShape {
 struct ConsumerShape {
   /// A consumer with a policy of its own gets its own lanes.
   std::optional<WhenFull> when_full;
+  /// A bridge stands in for it. No message goes from a remote producer to a remote consumer.
+  bool remote = false;
+  /// The remote consumer whose lanes take this one's messages, once for both. It has no end.
+  std::optional<std::size_t> carried_by;
 };
 
 /// Everything that decides a channel's layout and rules. Equal shapes give equal layouts.
@@ -34,6 +38,7 @@ struct ChannelShape {
   MessageShape message;
   std::size_t producers = 1;
   std::vector<ConsumerShape> consumers = std::vector<ConsumerShape>(1);
+  std::vector<bool> remote_producers;  ///< Empty if there are none.
 
   ChannelKind kind = ChannelKind::events;
   Delivery delivery = Delivery::broadcast;
@@ -61,6 +66,16 @@ inline constexpr std::size_t default_prefetch = 4;
 /// The most bytes that one message takes.
 inline std::size_t largest_message(const ChannelShape& shape) {
   return shape.message.variable ? shape.max_size : shape.message.size;
+}
+
+inline bool is_remote_producer(const ChannelShape& shape, std::size_t producer) {
+  return producer < shape.remote_producers.size() && shape.remote_producers[producer];
+}
+
+/// Whether messages go from `producer` to an end made for `consumer`.
+inline bool reaches(const ChannelShape& shape, std::size_t producer, std::size_t consumer) {
+  const ConsumerShape& to = shape.consumers[consumer];
+  return !to.carried_by && !(to.remote && is_remote_producer(shape, producer));
 }
 
 inline bool is_brokered(const ChannelShape& shape) {

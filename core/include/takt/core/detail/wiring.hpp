@@ -60,6 +60,12 @@ class Wiring {
   virtual std::unique_ptr<Sender> sender(std::size_t producer) = 0;
   virtual std::unique_ptr<Receiver> receiver(std::size_t consumer) = 0;
 
+  /// For a bridge: one producer's messages to a remote consumer, without order or release time.
+  /// One thread uses all of a consumer's taps. Null on a channel that has no such lane.
+  virtual std::unique_ptr<Receiver> tap(std::size_t /*producer*/, std::size_t /*consumer*/) {
+    return nullptr;
+  }
+
   /// Null if the messages own memory, or do not lie in the channel's.
   virtual std::unique_ptr<Observer> observer() const = 0;
 
@@ -67,6 +73,9 @@ class Wiring {
 
   /// Frees what a dead consumer held. The caller makes sure that its successor has not started.
   virtual void bury_consumer(std::size_t /*consumer*/) {}
+
+  /// The same for a producer: finishes or undoes the send in which it died.
+  virtual void bury_producer(std::size_t /*producer*/) {}
 
   /// Destroys the messages that nobody took. Call it once, when no end is in use.
   virtual void destroy_queued() {}
@@ -92,6 +101,13 @@ class Wiring {
   }
   Notifier consumer_notifier(std::size_t consumer) const {
     return producer_notifier(shape_.producers + consumer);
+  }
+
+  /// Makes every end look again.
+  void notify_ends() const {
+    for (std::size_t end = 0; end < ends(); ++end) {
+      producer_notifier(end).notify();
+    }
   }
 
   EndSetup producer_setup(std::size_t producer) {
@@ -127,6 +143,7 @@ class Wiring {
     channel.expired += consumer.expired;
     channel.corrupt += consumer.corrupt;
     channel.late += consumer.late;
+    channel.high_water = std::max(channel.high_water, consumer.high_water);
     channel.consumers.push_back(consumer);
   }
 

@@ -1,0 +1,148 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include <takt/core/detail/lane_observer.hpp>
+#include <takt/core/detail/lane_sender.hpp>
+#include <takt/core/detail/wiring.hpp>
+
+namespace takt::detail {
+
+/// What has become of the messages for one reader of a lane. Writes nothing.
+inline Counts lane_counts(const LaneLayout& layout, std::byte* memory, std::size_t reader,
+                          bool has_left) {
+  const RingHead& head = *at<RingHead>(memory, layout.ring.head);
+  const RingAck& ack = at<RingAck>(memory, layout.ring.acks)[reader];
+  const auto read = [](const Word& word) { return word.load(std::memory_order_relaxed); };
+  const std::uint64_t lost = read(ack.dropped);
+  const std::uint64_t passed = read(ack.count) / phase::step;
+  const std::uint64_t written = std::max(read(head.written) / phase::step, passed);
+  const std::uint64_t discarded = read(head.discarded);
+
+  const std::uint64_t capacity = layout.ring.capacity;
+  std::uint64_t queued = has_left ? 0 : written - passed;
+  const std::uint64_t deepest = std::max(
+      {queued, read(ack.high_water), layout.ring.readers == 1 ? read(head.high_water) : 0});
+  if (queued > capacity) {
+    queued = layout.when_full == WhenFull::clear ? (queued - 1) % capacity + 1 : capacity;
+  }
+  const std::uint64_t received = passed - std::min(lost, passed);
+  return {.sent = written + discarded,
+          .received = received,
+          .rejected = read(head.rejected),
+          .dropped = written + discarded - received - queued,
+          .queued = queued,
+          .expired = read(ack.expired),
+          .corrupt = read(ack.corrupt),
+          .high_water = std::min(deepest, capacity)};
+}
+
+inline void add_counts(Counts& sum, const Counts& more) {
+  sum.sent += more.sent;
+  sum.received += more.received;
+  sum.rejected += more.rejected;
+  sum.dropped += more.dropped;
+  sum.queued += more.queued;
+  sum.expired += more.expired;
+  sum.corrupt += more.corrupt;
+  sum.high_water = std::max(sum.high_water, more.high_water);
+}
+
+/// The producers' half of an event channel: the lanes that they write.
+class EventWiring : public Wiring {
+ public:
+  using Wiring::Wiring;
+
+  std::unique_ptr<Observer> observer() const final {
+    if (shape().message.ops != nullptr) {
+      return nullptr;
+    }
+    auto observer = std::make_unique<LaneObserver>(lane_count_, largest_message(shape()));
+    for (std::size_t producer = 0; producer < shape().producers; ++producer) {
+      for (const Lane& lane : lanes_of(producer)) {
+        observer->watch(producer, lane.layout, memory());
+        if (shape().delivery == Delivery::broadcast) {
+          break;
+        }
+      }
+    }
+    return observer;
+  }
+
+  void bury_producer(std::size_t producer) final {
+    std::vector<Outlet> lanes = outlets(producer, false);
+    resume_outlets(lanes, producer_counters(producer).journal);
+    notify_ends();
+  }
+
+  void destroy_queued() override {
+    for (const std::vector<Lane>& lanes : lanes_) {
+      for (const Lane& lane : lanes) {
+        destroy_queued_in(lane.layout);
+      }
+    }
+  }
+
+ protected:
+  struct Lane {
+    LaneLayout layout;
+    std::vector<std::size_t> addressees;
+  };
+
+  /// Only while the derived class is being constructed.
+  void add_lane(std::size_t producer, const LaneShape& lane, std::vector<std::size_t> addressees) {
+    lanes_[producer].push_back({{offsets(), lane}, std::move(addressees)});
+    ++lane_count_;
+  }
+
+  const std::vector<Lane>& lanes_of(std::size_t producer) const { return lanes_[producer]; }
+
+  std::vector<Outlet> outlets(std::size_t producer, bool skip_absent) const {
+    std::vector<Outlet> outlets;
+    for (const Lane& lane : lanes_of(producer)) {
+      outlets.push_back({{lane.layout, memory(), skip_absent}, lane.addressees});
+    }
+    return outlets;
+  }
+
+  LaneRules rules() const {
+    return {surroundings().clock, shape().release_after, shape().expire_after, shape().on_restart};
+  }
+
+  /// The node behind a bridge holds a message back until its release.
+  LaneRules tap_rules() const {
+    return {surroundings().clock, Duration::zero(), shape().expire_after, shape().on_restart};
+  }
+
+  /// `sent` and `rejected`.
+  ChannelCounts producer_counts() const {
+    ChannelCounts counts;
+    for (std::size_t producer = 0; producer < shape().producers; ++producer) {
+      const EndCounters& own = producer_counters(producer);
+      counts.rejected += own.rejected.load(std::memory_order_relaxed);
+      counts.sent += lanes_of(producer).size() == 1
+                         ? lane_counts(lanes_of(producer).front().layout, memory(), 0, false).sent
+                         : own.messages.load(std::memory_order_relaxed);
+    }
+    return counts;
+  }
+
+  void destroy_queued_in(const LaneLayout& layout) const {
+    if (layout.ops != nullptr) {
+      LaneReader lane{layout, memory(), 0};
+      lane.follow();
+      lane.drop_before(lane.written());
+    }
+  }
+
+ private:
+  std::vector<std::vector<Lane>> lanes_{shape().producers};
+  std::size_t lane_count_ = 0;
+};
+
+}  // namespace takt::detail

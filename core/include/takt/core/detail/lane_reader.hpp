@@ -1,0 +1,400 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include <takt/core/detail/lane_layout.hpp>
+
+namespace takt::detail {
+
+/// What a reader holds back or drops.
+struct LaneRules {
+  Clock clock;
+  Duration release_after{0};
+  Duration expire_after = forever;
+  OnRestart on_restart = OnRestart::resume;
+
+  bool gated() const { return release_after > Duration::zero() || expire_after != forever; }
+};
+
+/// A consumer's side of a lane: peek(), take(), read the message, then release().
+///
+/// On a lossy lane, and as an observer, it copies a message and then checks that the writer has
+/// not come round meanwhile. It trusts nothing in the lane's memory: what makes no sense is passed
+/// over and counted as corrupt.
+///
+/// Threads: one may use it, beside the writer and the other readers.
+/// Progress: wait-free; plain loads and stores only.
+class LaneReader {
+ public:
+  /// Writes nothing.
+  LaneReader(const LaneLayout& layout, std::byte* memory, std::size_t reader, LaneRules rules = {})
+      : ring_{layout.ring, memory, reader},
+        layout_{&layout},
+        memory_{memory},
+        copies_{layout.lossy()},
+        simple_{!copies_ && !layout.variable && layout.tags == 0 && !rules.gated() &&
+                rules.on_restart == OnRestart::resume},
+        absent_{layout.ring.absent(memory) + reader},
+        rules_{rules},
+        tags_(layout.tags) {}
+
+  /// An observer, which starts with the next message and keeps its place in `ack`.
+  LaneReader(const LaneLayout& layout, std::byte* memory, RingAck& ack)
+      : ring_{layout.ring, memory, &ack},
+        layout_{&layout},
+        memory_{memory},
+        copies_{true},
+        tags_(layout.tags) {
+    ring_.skip_to(written());
+  }
+
+  const LaneLayout& layout() const { return *layout_; }
+  RingAck& ack() const { return ring_.ack(); }
+  std::uint64_t count() const { return ring_.count(); }
+
+  /// The count after the newest message.
+  std::uint64_t written() const {
+    // Acquire: pairs with RingWriter::count_written().
+    return phase::whole(head().written.load(std::memory_order_acquire));
+  }
+
+  /// Takes over from the last reader, which may have died at any instruction.
+  void resume() {
+    const std::uint64_t acked = follow();
+    interrupted_ = acked - count() == phase::busy ? count() : none;
+    const std::uint64_t newest = written();
+    // A message can be read just before it is counted as written.
+    if (is_after(count(), newest + phase::step)) {
+      bump(ack().corrupt);
+      ring_.skip_to(newest);
+    }
+  }
+
+  /// Moves to where the ack counter is, and returns that. Writes nothing.
+  std::uint64_t follow() {
+    // Acquire: pairs with RingReader::acknowledge(), so what the last reader passed on is seen.
+    const std::uint64_t acked = ack().count.load(std::memory_order_acquire);
+    ring_.seek(phase::whole(acked));
+    return acked;
+  }
+
+  /// Becomes the lane's owner. It starts with the next message if it had left, or if it has been
+  /// restarted under `discard`.
+  void attach() {
+    const bool stale = start() || absent_->load(std::memory_order_relaxed) == flag_set;
+    resume();
+    if (stale) {
+      drop_before(written());
+      absent_->store(0, std::memory_order_relaxed);
+      // Pairs with the fence in RingWriter::has_left().
+      fence(std::memory_order_seq_cst);
+      drop_before(written());
+    }
+  }
+
+  /// Counts a new owner. True if that makes the queued messages stale.
+  bool start() {
+    const bool again = ack().starts.load(std::memory_order_relaxed) != 0;
+    bump(ack().starts);
+    return again && rules_.on_restart == OnRestart::discard;
+  }
+
+  void leave() {
+    // Release: hands every slot to the acquire load in RingWriter::has_left().
+    absent_->store(flag_set, std::memory_order_release);
+  }
+
+  /// Finds the next message: `ok`, `empty`, `empty_producer_inserting` or `closed`.
+  Status peek() {
+    if (simple_ && ring_.look() == phase::filled) {
+      enveloped_ = false;
+      return Status::ok;
+    }
+    return search();
+  }
+
+  /// Whether the slot at the cursor has a message, or has had one since. Writes nothing.
+  bool stirred() const {
+    const std::uint64_t reached = ring_.look();
+    return RingReader::status_of(reached) == Status::ok ||
+           (out_of_place(reached) && is_after(written(), count()));
+  }
+
+  /// Whether the producer has closed the lane. If so, every message can be found.
+  bool closed() const {
+    // Acquire: pairs with LaneWriter::close().
+    return notices().closed.load(std::memory_order_acquire) == flag_set;
+  }
+
+  /// Whether the message that peek() found stays the first until it is taken.
+  bool keeps_front() const {
+    return !copies_ && rules_.expire_after == forever && rules_.on_restart == OnRestart::resume;
+  }
+
+  // After a peek() that found a message.
+  Envelope front() const { return enveloped_ ? front_ : Envelope{}; }
+  Time front_stamp() const { return enveloped_ ? front_.stamp : Time{}; }
+  std::size_t front_size() const { return layout_->variable ? size_ : layout_->largest; }
+  std::uint64_t tag(std::size_t index) const { return tags_[index]; }
+
+  // After a peek() that found none.
+  Time due() const { return due_; }      ///< When the first message is released.
+  Time bound() const { return bound_; }  ///< No message to come has an earlier stamp.
+
+  /// Describes the message that peek() found. A reader that copies needs `staging`, and returns
+  /// false if the writer overtook it.
+  bool show(Held& held, std::byte* staging) {
+    held.size = front_size();
+    held.data = layout_->variable ? memory_ + layout_->bytes + offset_ : ring_.value();
+    if (copies_) {
+      racy_copy(staging, held.data, held.size);
+      if (!intact()) {
+        return false;
+      }
+      held.data = staging;
+    }
+    held.open(front());
+    held.info.missed += std::exchange(missed_, 0);
+    held.info.redelivered = held.info.redelivered || interrupted_ == count();
+    return true;
+  }
+
+  /// The same, and marks it as being read: if this reader dies, it comes again flagged.
+  bool take(Held& held, std::byte* staging) {
+    if (!show(held, staging)) {
+      return false;
+    }
+    ring_.begin();
+    note_depth();
+    return true;
+  }
+
+  void release() {
+    if (layout_->ops != nullptr) {
+      layout_->ops->destroy(ring_.value());
+    }
+    ring_.finish();
+  }
+
+  /// Drops the message that peek() found.
+  void drop() {
+    note_dropped(1);
+    release();
+  }
+
+  /// Drops the messages before `end`, which is a count that has been written.
+  void drop_before(std::uint64_t end) {
+    while (layout_->ops != nullptr && is_after(end, count()) && ring_.peek() == Status::ok) {
+      drop();
+    }
+    if (is_after(end, count())) {
+      note_dropped((end - count()) / phase::step);
+      ring_.skip_to(end);
+    }
+  }
+
+  /// Whether it has dropped messages since the last call.
+  bool dropped_some() { return std::exchange(dropped_some_, false); }
+
+  /// The ring, while a plain message there needs nothing more than a copy.
+  RingReader* direct() {
+    const bool plain = simple_ && layout_->ops == nullptr;
+    return plain && missed_ == 0 && interrupted_ != count() ? &ring_ : nullptr;
+  }
+
+  RingNotices& notices() const { return *at<RingNotices>(memory_, layout_->ring.notices); }
+
+ private:
+  static constexpr std::uint64_t none = 1;  ///< No message has this count.
+
+  RingHead& head() const { return *at<RingHead>(memory_, layout_->ring.head); }
+
+  /// It gives up only if the writer has moved on meanwhile, and so has signalled.
+  [[gnu::noinline]] Status search() {
+    due_ = never;
+    for (std::size_t attempt = 0; attempt < ring_.capacity() + 8; ++attempt) {
+      if (rules_.on_restart == OnRestart::discard) {
+        drop_stale();
+      }
+      const std::uint64_t reached = ring_.look();
+      if (RingReader::status_of(reached) == Status::ok) {
+        if (read_slot(reached) && !drop_if_expired()) {
+          return release_gate();
+        }
+      } else if (!(out_of_place(reached) && catch_up()) && !hear_notices()) {
+        mend_ack();
+        bound_ = to_time(promise_);
+        return closed_ ? Status::closed : RingReader::status_of(reached);
+      }
+    }
+    bound_ = Time::min();
+    return Status::empty_producer_inserting;
+  }
+
+  /// Whether a stamp that shows no message is from neither this lap nor the one before.
+  bool out_of_place(std::uint64_t reached) const {
+    const bool unused = reached + count() == 0 && count() < ring_.lap();
+    return reached + ring_.lap() >= phase::step && reached >= phase::step && !unused;
+  }
+
+  /// Passes over messages whose slots have been written again. False if there are none.
+  bool catch_up() {
+    const std::uint64_t newest = written();
+    if (!is_after(newest, count())) {
+      return false;
+    }
+    if (ring_.peek() == Status::ok) {
+      return true;
+    }
+    const std::uint64_t ahead = (newest - count()) / phase::step;
+    const std::uint64_t capacity = ring_.capacity();
+    std::uint64_t lost = ahead > capacity ? ahead - capacity : 1;
+    keep_maximum(ack().high_water, std::min(ahead, capacity));
+    if (!copies_ || ahead < capacity) {
+      bump(ack().corrupt, lost);
+    } else if (layout_->when_full == WhenFull::clear) {
+      lost = round_up(lost, capacity);
+    }
+    drop_before(count() + lost * phase::step);
+    return true;
+  }
+
+  /// True if there is news, which holds only if the lane is still empty afterwards.
+  bool hear_notices() {
+    const bool closed_now = closed();
+    // Acquire: pairs with LaneWriter::promise().
+    const std::uint64_t promise = notices().promise.load(std::memory_order_acquire);
+    const bool news = closed_now != closed_ || promise != promise_;
+    closed_ = closed_now;
+    promise_ = promise;
+    return news;
+  }
+
+  /// An ack counter that a peer has overwritten could keep the writer out for ever.
+  void mend_ack() {
+    if (ack().count.load(std::memory_order_relaxed) != count()) {
+      ring_.abort();
+    }
+  }
+
+  void drop_stale() {
+    const std::uint64_t fresh = phase::whole(notices().fresh_from.load(std::memory_order_relaxed));
+    if (is_after(fresh, count()) && !is_after(fresh, written())) {
+      drop_before(fresh);
+    }
+  }
+
+  /// Copies all that the slot says about its message. False if it has to look again.
+  bool read_slot(std::uint64_t reached) {
+    enveloped_ = reached == phase::enveloped;
+    if (enveloped_) {
+      const Envelope* const place = at<Envelope>(memory_, layout_->envelopes) + ring_.index();
+      if (copies_) {
+        racy_copy(&front_, place, sizeof(Envelope));
+      } else {
+        plain_copy(&front_, place, sizeof(Envelope));
+      }
+    }
+    for (std::size_t i = 0; i < tags_.size(); ++i) {
+      tags_[i] = at<Word>(ring_.value(), layout_->first_tag)[i].load(std::memory_order_relaxed);
+    }
+    if (layout_->variable) {
+      const Extent& extent = *at<Extent>(ring_.value());
+      start_ = extent.start.load(std::memory_order_relaxed);
+      size_ = extent.length.load(std::memory_order_relaxed);
+      offset_ = start_ % layout_->byte_count;
+    }
+    if (copies_ && !intact()) {
+      if (ring_.peek() == Status::ok) {
+        drop();  // The ring of bytes came round before the ring of slots.
+      }
+      return false;
+    }
+    if (layout_->variable && size_ > std::min(layout_->largest, layout_->byte_count - offset_)) {
+      bump(ack().corrupt);
+      drop();
+      return false;
+    }
+    return true;
+  }
+
+  /// Whether all that has been copied from the message so far belongs to it.
+  bool intact() const {
+    // Acquire: pairs with the fence in RingWriter::begin().
+    fence(std::memory_order_acquire);
+    const std::uint64_t reached = ring_.stamp().load(std::memory_order_relaxed) - count();
+    return RingReader::status_of(reached) == Status::ok &&
+           (!layout_->variable || size_ == 0 ||
+            !is_after(head().reserved.load(std::memory_order_relaxed),
+                      start_ + layout_->byte_count));
+  }
+
+  bool drop_if_expired() {
+    if (rules_.expire_after == forever || !enveloped_ ||
+        rules_.clock.now() <= after(front_.sent_at, rules_.expire_after)) {
+      return false;
+    }
+    bump(ack().expired);
+    missed_ += front_.missed;
+    drop();
+    return true;
+  }
+
+  Status release_gate() {
+    if (rules_.release_after <= Duration::zero() || !enveloped_) {
+      return Status::ok;
+    }
+    const Time release = after(front_.sent_at, rules_.release_after);
+    if (rules_.clock.now() >= release) {
+      return Status::ok;
+    }
+    due_ = release;
+    bound_ = front_.stamp;
+    return Status::empty;
+  }
+
+  /// A queue is at its deepest just before a read, and one stamp tells whether that is a record.
+  void note_depth() {
+    std::uint64_t depth = ack().high_water.load(std::memory_order_relaxed);
+    while (depth < ring_.capacity()) {
+      const std::uint64_t stamp = ring_.stamp_after(depth).load(std::memory_order_relaxed);
+      if (RingReader::status_of(stamp - count() - depth * phase::step) != Status::ok) {
+        break;
+      }
+      ack().high_water.store(++depth, std::memory_order_relaxed);
+    }
+  }
+
+  void note_dropped(std::uint64_t messages) {
+    bump(ack().dropped, messages);
+    missed_ += messages;
+    dropped_some_ = true;
+  }
+
+  RingReader ring_;
+  const LaneLayout* layout_;
+  std::byte* memory_;
+  bool copies_;
+  bool simple_ = false;  ///< A message without an envelope needs no second look.
+  bool enveloped_ = false;
+  bool closed_ = false;
+  bool dropped_some_ = false;
+  std::uint64_t missed_ = 0;
+  std::uint64_t interrupted_ = none;
+  std::uint64_t promise_ = 0;
+  Time due_ = never;
+  Time bound_ = Time::min();
+  Envelope front_;
+  std::uint64_t start_ = 0;
+  std::size_t size_ = 0;
+  std::size_t offset_ = 0;
+  Word* absent_ = nullptr;
+  LaneRules rules_;
+  std::vector<std::uint64_t> tags_;
+};
+
+}  // namespace takt::detail
