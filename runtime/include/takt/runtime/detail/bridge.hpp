@@ -1,0 +1,100 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <takt/config/diagnostics.hpp>
+#include <takt/core/detail/wiring.hpp>
+#include <takt/topology/detail/deployment.hpp>
+
+namespace takt::detail {
+
+/// What a running system offers a bridge. Any thread may use it once the bridge is open.
+class BridgeContext {
+ public:
+  virtual ~BridgeContext() = default;
+
+  virtual const Deployment& deployment() const = 0;
+  virtual Clock clock() const = 0;
+  /// `never` until the node's processes have all started.
+  virtual Time start_time() const = 0;
+
+  /// Of a channel on which the bridge hosts an end. It makes those ends itself, in open().
+  virtual Wiring& wiring(std::size_t channel) = 0;
+
+  /// Arms `end` so that it wakes the bridge's thread, and calls on_flag(flag).
+  virtual void arm(End& end, std::size_t flag) = 0;
+  /// Does the same now.
+  virtual void wake(std::size_t flag) = 0;
+
+  /// Components on the whole node are told of a change.
+  virtual void set_link_up(std::size_t link, bool up) = 0;
+  virtual void set_link_figure(std::size_t link, std::size_t figure, std::int64_t value) = 0;
+
+  /// Whether a process of this node is running.
+  virtual bool is_process_up(std::size_t process) const = 0;
+
+  /// While true, the run does not end just because this process's components have finished.
+  virtual void keep_running(bool keep) = 0;
+
+  virtual void log(const std::string& line) = 0;
+  /// Fails the run, as an exception from any of the bridge's functions does.
+  virtual void fail(const std::string& reason) = 0;
+};
+
+/// Carries lanes somewhere else, as one more producer or consumer.
+///
+/// From start() to close() it is called on its host's thread, which it may share with components.
+class Bridge {
+ public:
+  virtual ~Bridge() = default;
+
+  /// Adds the bridge's host and says which ends it serves. Returns the host, or no_index if there
+  /// is nothing to carry. Only the host's process calls the functions below.
+  virtual std::size_t edit(Deployment& deployment, Diagnostics& diagnostics) = 0;
+
+  /// During the load: makes its ends and acquires all that it needs.
+  virtual void open(BridgeContext& context) = 0;
+
+  /// Before any component's on_start().
+  virtual void start() {}
+
+  /// Does a bounded amount of work, and says whether there was any. It is called on every round of
+  /// its thread's loop, and after every wake-up.
+  virtual bool work() = 0;
+
+  virtual void on_flag(std::size_t /*flag*/) {}
+
+  /// Before the thread sleeps: arms its ends and looks again. Returns when work() is next due:
+  /// `Time::min()` for at once, or `never`.
+  virtual Time rest() = 0;
+
+  /// Whether what rest() returned is mere housekeeping, for which no simulation stays alive.
+  virtual bool idles() const { return false; }
+
+  /// Not null if the bridge sleeps for its thread. Its wake() ends the current or the next sleep(),
+  /// from any thread.
+  virtual Waker* waker() { return nullptr; }
+  virtual void sleep(Time /*deadline*/) {}
+
+  /// The run is ending. Components are still draining, and will close their outputs.
+  virtual void stop() {}
+
+  /// After stop(): whether nothing is on its way, in or out. The drain waits for that.
+  virtual bool drained() { return true; }
+
+  /// The last call, after every component's on_stop(). Another thread may not use its ends after
+  /// it.
+  virtual void close() {}
+};
+
+using Bridges = std::vector<std::unique_ptr<Bridge>>;
+
+/// The bridges that the system file itself asks for. Each has a line in src/file_bridges.cpp.
+Bridges file_bridges(const Deployment& deployment);
+
+}  // namespace takt::detail

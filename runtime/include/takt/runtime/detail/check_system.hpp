@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include <takt/config/diagnostics.hpp>
+#include <takt/topology/detail/plan.hpp>
+
+namespace takt::detail {
+
+struct CheckedSystem {
+  Plan plan;  ///< With each channel's `shape.message`, and each method's `served`.
+  std::vector<std::size_t> channel_bytes;  ///< Zero where a mistake leaves it unknown.
+};
+
+/// Finds every mistake that a run would: loads the libraries, and constructs each component.
+CheckedSystem check_system(SystemSpec spec, Diagnostics& diagnostics);
+
+}  // namespace takt::detail

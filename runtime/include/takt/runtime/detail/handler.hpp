@@ -1,0 +1,119 @@
+#pragma once
+
+#include <cstddef>
+#include <type_traits>
+#include <utility>
+
+#include <takt/core/detail/codec.hpp>
+#include <takt/core/detail/envelope.hpp>
+
+namespace takt::detail {
+
+/// The body of a message-triggered method, without its types.
+class Handler {
+ public:
+  virtual ~Handler() = default;
+
+  /// `shared` objects are not moved from. False if the bytes are no valid message.
+  virtual bool handle(const Held& message, bool shared) = 0;
+
+  /// Before the start: acquires all that it needs for the input's channel.
+  virtual void prepare(const ChannelShape& /*shape*/) {}
+
+  virtual bool wants_info() const { return false; }
+};
+
+/// Turns held messages into values, and reuses the memory of a variable-length one.
+template <class T>
+class Decoder {
+ public:
+  void prepare(const ChannelShape& shape) {
+    if constexpr (Variable<T> && requires { value_.reserve(0); }) {
+      constexpr std::size_t most = std::size_t{1} << 20;
+      value_.resize(shape.max_size < most ? shape.max_size : most);
+    }
+  }
+
+  /// Null if the bytes are no valid message.
+  T* decode(const Held& message) {
+    if constexpr (Variable<T>) {
+      return Codec<T>::read(message.bytes(), value_) ? &value_ : nullptr;
+    } else {
+      return &object_at<T>(message.data);
+    }
+  }
+
+ private:
+  std::conditional_t<Variable<T>, T, char> value_{};
+};
+
+template <class Function, class Value>
+concept Takes =
+    std::is_invocable_v<Function&, Value> || std::is_invocable_v<Function&, Value, MessageInfo>;
+
+template <class T, class Function>
+concept TakesView = Variable<T> && requires { typename Codec<T>::View; } &&
+                    Takes<Function, typename Codec<T>::View>;
+
+template <class T, class Function>
+class MessageHandler final : public Handler {
+  static_assert(Takes<Function, T&&> || TakesView<T, Function>,
+                "a message-triggered method takes (const T&) or (const T&, const MessageInfo&)");
+
+ public:
+  explicit MessageHandler(Function function) : function_{std::move(function)} {}
+
+  bool handle(const Held& message, bool shared) override {
+    if constexpr (TakesView<T, Function>) {
+      call(Codec<T>::view(message.bytes()), message.info);
+    } else {
+      T* const value = decoder_.decode(message);
+      if (value == nullptr) {
+        return false;
+      }
+      pass(*value, message.info, shared);
+    }
+    return true;
+  }
+
+  void prepare(const ChannelShape& shape) override {
+    if constexpr (!TakesView<T, Function>) {
+      decoder_.prepare(shape);
+    }
+  }
+
+  bool wants_info() const override {
+    if constexpr (TakesView<T, Function>) {
+      return !std::is_invocable_v<Function&, typename Codec<T>::View>;
+    } else {
+      return !std::is_invocable_v<Function&, T&&>;
+    }
+  }
+
+ private:
+  void pass(T& value, const MessageInfo& info, [[maybe_unused]] bool shared) {
+    if constexpr (Takes<Function, const T&>) {
+      call(std::as_const(value), info);
+    } else if constexpr (!std::is_copy_constructible_v<T>) {
+      call(std::move(value), info);
+    } else if (shared || Plain<T>) {
+      call(T{value}, info);
+    } else {
+      call(std::move(value), info);
+    }
+  }
+
+  template <class Value>
+  void call(Value&& value, const MessageInfo& info) {
+    if constexpr (std::is_invocable_v<Function&, Value&&>) {
+      function_(std::forward<Value>(value));
+    } else {
+      function_(std::forward<Value>(value), info);
+    }
+  }
+
+  Function function_;
+  Decoder<T> decoder_;
+};
+
+}  // namespace takt::detail

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include <takt/runtime/detail/bridge.hpp>
+#include <takt/runtime/system.hpp>
+
+namespace takt::detail {
+
+/// What the `takt` command asks of a run beside the LoadOptions.
+struct Launch {
+  bool simulated = false;
+  std::optional<std::uint64_t> seed;
+  Bridges bridges;  ///< They edit the deployment after the file's own.
+};
+
+/// `diagnostics` holds what reading `spec` found. Throws as System::load() does.
+System launch(SystemSpec spec, Diagnostics diagnostics, const LoadOptions& options, Launch how);
+
+}  // namespace takt::detail

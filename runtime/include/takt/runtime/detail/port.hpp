@@ -1,0 +1,83 @@
+#pragma once
+
+// What Output and Input refer to. A port exists before its lanes do, and outlives the run.
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <takt/core/consumer_set.hpp>
+#include <takt/core/detail/endpoint.hpp>
+
+namespace takt::detail {
+
+class OutputPort {
+ public:
+  /// Until it is wired, using it throws.
+  OutputPort();
+  OutputPort(const OutputPort&) = delete;
+  OutputPort& operator=(const OutputPort&) = delete;
+  virtual ~OutputPort() = default;
+
+  static OutputPort& unbound();
+
+  Sender& end() const { return *end_.load(std::memory_order_relaxed); }
+
+  virtual Status refuse(Status status) { return status; }
+  virtual Status claim(std::size_t size, Address to, std::byte*& place, Duration timeout);
+  virtual ConsumerSet consumer(std::string_view name) const;
+
+ protected:
+  void set_end(Sender& end) { end_.store(&end, std::memory_order_relaxed); }
+
+ private:
+  std::atomic<Sender*> end_;
+};
+
+class InputPort {
+ public:
+  /// Until it is wired, using it throws.
+  InputPort();
+  InputPort(const InputPort&) = delete;
+  InputPort& operator=(const InputPort&) = delete;
+  virtual ~InputPort() = default;
+
+  static InputPort& unbound();
+
+  Receiver& end() const { return *end_; }
+  const std::vector<std::string>& producers() const { return producers_; }
+
+  virtual Status acquire() { return end_->acquire(); }
+  virtual Status acquire(Duration /*timeout*/) { return end_->acquire(); }
+
+  /// Numbers the blocking calls whose replies come here.
+  std::uint64_t next_call() { return ++calls_; }
+
+ protected:
+  Receiver* end_;
+  std::uint64_t calls_ = 0;
+  std::vector<std::string> producers_;
+};
+
+struct OutputLink {
+  Sender& end() const { return port->end(); }
+  Status refuse(Status status) const { return port->refuse(status); }
+  Status claim(std::size_t size, Address to, std::byte*& place, Duration timeout) const {
+    return port->claim(size, to, place, timeout);
+  }
+
+  OutputPort* port;
+};
+
+struct InputLink {
+  Receiver& end() const { return port->end(); }
+  Status acquire() const { return port->acquire(); }
+  Status acquire(Duration timeout) const { return port->acquire(timeout); }
+
+  InputPort* port;
+};
+
+}  // namespace takt::detail

@@ -1,0 +1,133 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <takt/config/diagnostics.hpp>
+#include <takt/config/spec.hpp>
+#include <takt/runtime/ports.hpp>
+#include <takt/runtime/report.hpp>
+#include <takt/runtime/service.hpp>
+#include <takt/topology/message.hpp>
+
+namespace takt {
+
+namespace detail {
+class Run;
+}
+
+/// A system could not start, or failed while running.
+class RunError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+struct LoadOptions {
+  /// Be this one process of the system. With neither this nor `node`, all of it runs here.
+  std::string process{};
+  /// Be this node, with all of its processes in one.
+  std::string node{};
+  /// Which copy of the node this is, where many run from one file.
+  std::string instance{};
+  /// Changes to the file, each `path=value` as `--set` takes it.
+  std::vector<std::string> set{};
+  /// Stop by itself, after the releases before this time from the start.
+  std::optional<Duration> run_for{};
+  /// Put times on every message, so that the report has every method's start delay.
+  bool timed = false;
+  /// Takes each warning and notice, off the components' threads. By default: standard error.
+  std::function<void(std::string_view line)> log{};
+};
+
+/// A checked and wired system, with all its memory acquired. Destroying it stops it.
+///
+/// Threads: any thread may call request_stop(), running() and report(). One thread at a time may
+/// call the rest, and each port and each external thread is used by one thread at a time.
+class System {
+ public:
+  /// Throws ConfigError, whose what() lists every mistake, or RunError.
+  static System load(const std::filesystem::path& file, const LoadOptions& options = {});
+
+  /// The same for a system described in C++.
+  static System build(SystemSpec spec, const LoadOptions& options = {});
+
+  explicit System(std::unique_ptr<detail::Run> run);
+  System(System&&) noexcept;
+  System& operator=(System&&) noexcept;
+  ~System();
+
+  // The ports of external components, as `component.port`. Each throws ConfigError if there is no
+  // such port, or it has another type.
+
+  template <class T>
+  Output<T> output(std::string_view port) {
+    return Output<T>{find_output(port, detail::message_type<T>())};
+  }
+
+  template <class T>
+  Input<T> input(std::string_view port) {
+    return Input<T>{find_input(port, detail::message_type<T>())};
+  }
+
+  template <class Request, class Response>
+  BlockingClient<Request, Response> client(std::string_view port) {
+    return {find_output(port, detail::message_type<Request>()),
+            find_input(port, detail::message_type<Response>())};
+  }
+
+  template <class Request, class Response>
+  BlockingServer<Request, Response> server(std::string_view port) {
+    return {find_output(port, detail::message_type<Response>()),
+            find_input(port, detail::message_type<Request>())};
+  }
+
+  /// Waits until the node's other processes have loaded, starts the threads and runs every
+  /// on_start(). On return, the next message sent will arrive. Throws RunError.
+  void start();
+
+  /// Runs what is due on a thread marked `external: true`, after waiting up to `timeout` for
+  /// something to be. False once the run has ended.
+  bool run_once(std::string_view thread, Duration timeout = Duration::zero());
+
+  /// Begins a stop, and returns at once. It is safe in a method and in a signal handler.
+  void request_stop() noexcept;
+
+  /// Waits for the run to end. Throws RunError, once, if it failed.
+  void wait();
+
+  /// The same for a time. False if the run has not ended.
+  bool wait_for(Duration timeout);
+
+  /// Stops, drains for a bounded time, and waits. Afterwards external outputs return `closed`, and
+  /// so do external inputs once they are empty.
+  void stop();
+
+  /// True from start() until the run has ended.
+  bool running() const;
+
+  /// Whether the process, node or broker of that name can be reached. Throws on an unknown name.
+  bool is_up(std::string_view peer) const;
+
+  /// The node's monotonic clock, or the simulation's.
+  Time now() const;
+
+  /// The channels that this process takes part in, and all methods of its node.
+  Report report() const;
+
+ protected:
+  detail::Run& run() const { return *run_; }
+
+ private:
+  detail::OutputPort& find_output(std::string_view port, const detail::MessageType& type);
+  detail::InputPort& find_input(std::string_view port, const detail::MessageType& type);
+
+  std::unique_ptr<detail::Run> run_;
+};
+
+}  // namespace takt
