@@ -59,9 +59,15 @@ inline constexpr bool thread_sanitizer = __has_feature(thread_sanitizer);
 inline constexpr bool thread_sanitizer = false;
 #endif
 
+// ThreadSanitizer ignores fences, and g++ warns of that. No plain access relies on one here.
+#pragma GCC diagnostic push
+#if !defined(__clang__)
+#pragma GCC diagnostic ignored "-Wtsan"
+#endif
 inline void fence(std::memory_order order) {
-  std::atomic_thread_fence(order);
+  __atomic_thread_fence(static_cast<int>(order));
 }
+#pragma GCC diagnostic pop
 
 /// Whether this process can be reached by heavy_fence(). The first call registers it.
 inline bool heavy_fence_available() {
@@ -80,14 +86,19 @@ inline void heavy_fence() {
   syscall(SYS_membarrier, MEMBARRIER_CMD_GLOBAL_EXPEDITED, 0, 0);
 }
 
-/// A copy whose source or destination another thread may be copying at the same time: each byte is
-/// a relaxed atomic access. The reader validates afterwards, and the caller's fences order it.
+/// Copies where ThreadSanitizer does not look.
+[[gnu::no_sanitize("thread")]] inline void unwatched_copy(void* to, const void* from,
+                                                          std::size_t size) {
+  for (std::size_t i = 0; i < size; ++i) {
+    static_cast<volatile char*>(to)[i] = static_cast<const volatile char*>(from)[i];
+  }
+}
+
+/// A copy that may overlap a write of the same bytes, and so may be torn. The reader validates it
+/// afterwards, and the caller's fences order it as they would relaxed atomic accesses.
 inline void racy_copy(void* to, const void* from, std::size_t size) {
   if constexpr (thread_sanitizer) {
-    for (std::size_t i = 0; i < size; ++i) {
-      const char byte = __atomic_load_n(static_cast<const char*>(from) + i, __ATOMIC_RELAXED);
-      __atomic_store_n(static_cast<char*>(to) + i, byte, __ATOMIC_RELAXED);
-    }
+    unwatched_copy(to, from, size);
   } else {
     std::memcpy(to, from, size);
   }

@@ -1,19 +1,23 @@
 #pragma once
 
 #include <memory>
-#include <stdexcept>
 #include <utility>
 
 #include <takt/core/detail/addressed_wiring.hpp>
 #include <takt/core/detail/anycast_wiring.hpp>
+#include <takt/core/detail/blocking_wiring.hpp>
+#include <takt/core/detail/state_wiring.hpp>
 
 namespace takt::detail {
 
 /// Lays out a channel. Throws std::invalid_argument if its options do not go together, and
 /// std::length_error if it is larger than any memory.
 inline std::unique_ptr<Wiring> make_wiring(ChannelShape shape) {
-  if (shape.kind != ChannelKind::events) {
-    throw std::invalid_argument{"only event channels are built"};
+  if (shape.kind == ChannelKind::state) {
+    return std::make_unique<StateWiring>(std::move(shape));
+  }
+  if (shape.kind == ChannelKind::blocking) {
+    return std::make_unique<BlockingWiring>(std::move(shape));
   }
   if (shape.delivery == Delivery::anycast && (shape.consumers.size() > 1 || is_brokered(shape))) {
     return std::make_unique<AnycastWiring>(std::move(shape));
