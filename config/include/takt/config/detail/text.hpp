@@ -14,6 +14,9 @@ std::string terminal_safe(std::string_view text);
 /// The text in single quotes, cut short if it is long.
 std::string quote(std::string_view text);
 
+/// In lower case, with underscores for hyphens and spaces: `Round-Robin` gives `round_robin`.
+std::string folded(std::string_view text);
+
 /// The candidate that `name` is most likely a misspelling of, if one is near enough.
 std::optional<std::string> nearest_name(std::string_view name,
                                         const std::vector<std::string>& candidates);

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include <takt/config/diagnostics.hpp>
+#include <takt/config/value.hpp>
+
+namespace takt::detail {
+
+/// `${NAME}` or `${NAME:-fallback}`.
+struct Variable {
+  std::string_view name;
+  std::optional<std::string_view> fallback;
+  std::size_t length = 0;  ///< From the dollar sign to the closing brace.
+};
+
+/// The variable that `text` starts with, if it starts with one.
+std::optional<Variable> variable_at(std::string_view text);
+
+/// Replaces variables in every scalar below `root`, and `$${` by `${`. What comes from the
+/// environment stays text: it is not read as YAML, nor searched for more variables.
+void expand_environment(Value& root, Diagnostics& diagnostics);
+
+}  // namespace takt::detail

@@ -1,0 +1,51 @@
+#include <takt/config/read.hpp>
+
+#include <system_error>
+
+#include "environment.hpp"
+#include "overrides.hpp"
+#include "sections.hpp"
+#include "source.hpp"
+#include "yaml.hpp"
+
+namespace takt {
+namespace {
+
+SystemSpec unreadable_system() {
+  SystemSpec spec;
+  spec.incomplete = true;
+  return spec;
+}
+
+}  // namespace
+
+SystemSpec read_system_file(const std::filesystem::path& file, Diagnostics& diagnostics,
+                            const Overrides& overrides) {
+  const auto bytes = detail::read_bytes(file, diagnostics);
+  return bytes ? read_system_text(*bytes, file, diagnostics, overrides) : unreadable_system();
+}
+
+SystemSpec read_system_text(std::string_view text, const std::filesystem::path& file,
+                            Diagnostics& diagnostics, const Overrides& overrides) {
+  const auto source = detail::decode_source(file.string(), text, diagnostics);
+  auto root = source ? detail::parse_yaml(source, diagnostics) : std::nullopt;
+  if (!root) {
+    return unreadable_system();
+  }
+  std::erase_if(root->entries, [](const Entry& entry) { return entry.name->starts_with("x-"); });
+  for (const std::string& assignment : overrides) {
+    detail::apply_override(*root, assignment, diagnostics);
+  }
+  detail::expand_environment(*root, diagnostics);
+
+  SystemSpec spec = detail::read_sections(*root, diagnostics);
+  if (!spec.name.written()) {
+    spec.name = Name{file.stem().string(), Position{source}};
+  }
+  std::error_code no_working_directory;
+  spec.directory = std::filesystem::absolute(file, no_working_directory).parent_path();
+  spec.source = source;
+  return spec;
+}
+
+}  // namespace takt
