@@ -12,4 +12,13 @@ namespace takt::detail {
 /// channels. Kinds, types, parameters and retry strategies are left for the runtime to look up.
 Plan check(SystemSpec spec, Diagnostics& diagnostics);
 
+/// The rules that need `shape.message`: the size of a lane, and options that suit only messages of
+/// variable length. `check` has applied them to built-in types; applying them again adds nothing.
+void check_lane_size(const ChannelPlan& channel, const MessageShape& message,
+                     Diagnostics& diagnostics);
+
+/// Refuses the input's retry strategy, which sleeps, if its thread has other methods to run.
+/// `check` has applied this to the built-in strategies.
+void check_sleeping_retry(const Plan& plan, std::size_t input, Diagnostics& diagnostics);
+
 }  // namespace takt::detail
