@@ -1,0 +1,4 @@
+find_package(nlohmann_json REQUIRED)
+
+takt_test(recording takt_recording messages_test_proto nlohmann_json::nlohmann_json)
+target_compile_definitions(recording_test PRIVATE TAKT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

@@ -1,0 +1,88 @@
+#include <nlohmann/json.hpp>
+
+#include <takt/protobuf.hpp>
+
+#include "recording/recordings.hpp"
+#include "sample.pb.h"
+
+namespace takt::test {
+namespace {
+
+nlohmann::json read_by_reference(const std::filesystem::path& path) {
+  const Outcome outcome = run_reference("read.cjs", path);
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  return nlohmann::json::parse(outcome.out);
+}
+
+TEST(Reference, DecodesEveryTypeToTheValuesSent) {
+  Recording recording;
+  recording.writer.store_system_file("sample.yaml", "name: sample\n");
+  recording.add<samples::Everything>("struct", {samples::everything()});
+  recording.add<std::string>("text", {"grüße"});
+  recording.add<std::int64_t>("number", {-5});
+  messages_test::Reading reading;
+  reading.add_values(1.5);
+  reading.mutable_age()->set_nanos(3);
+  const std::size_t track =
+      recording.writer.add_track({"protobuf", &detail::message_type<messages_test::Reading>()});
+  recording.writer.write(track, Time{1}, Time{1}, samples::bytes_of(reading.SerializeAsString()));
+  recording.writer.finish();
+
+  const nlohmann::json read = read_by_reference(recording.path);
+  nlohmann::json values;
+  for (const nlohmann::json& message : read["messages"]) {
+    values[message["topic"].get<std::string>()] = message["value"];
+  }
+  EXPECT_EQ(values, nlohmann::json::parse(R"({
+      "struct": {"on": true, "mode": -1, "port": 65535, "lowest": "-9223372036854775808",
+                 "highest": "18446744073709551615", "pair": [0.1, -2e300],
+                 "grid": [{"items": [1, -2]}, {"items": [3, 4]}], "label": "left",
+                 "corners": [{"x": 0.10000000149011612, "y": 2}, {"x": 3, "y": 4}],
+                 "period": "20", "taken": "7"},
+      "text": {"value": "grüße"},
+      "number": {"value": "-5"},
+      "protobuf": {"values": [1.5], "age": {"nanos": 3}}})"));
+  EXPECT_EQ(read["attachments"]["sample.yaml"], "name: sample\n");
+}
+
+TEST(Reference, FindsEveryChunkAndGapThroughTheIndex) {
+  Recording recording;
+  const std::size_t track = recording.add<double>("level", {});
+  for (int i = 0; i < 5; ++i) {
+    recording.writer.write(track, Time{2 * i}, Time{}, samples::bytes_of(1.0 * i));
+    recording.writer.flush();
+  }
+  recording.writer.mark_gap(track, Time{20}, 7);
+  recording.writer.write(track, Time{21}, Time{}, samples::bytes_of(12.0));
+  recording.writer.finish();
+
+  const nlohmann::json read = read_by_reference(recording.path);
+  EXPECT_EQ(read["chunks"], 6);
+  ASSERT_EQ(read["messages"].size(), 7U);
+  EXPECT_EQ(read["messages"][5]["topic"], "takt/gaps");
+  EXPECT_EQ(read["messages"][5]["value"].dump(), R"({"channel":"level","missed":7})");
+  EXPECT_EQ(read["messages"][6]["sequence"], 13);
+  EXPECT_EQ(read["metadata"]["takt.missed"]["level"], "7");
+}
+
+TEST(Reference, WritesFilesThatPlayInTimeOrderWhateverTheirForm) {
+  const Scratch directory;
+  const Outcome outcome = run_reference("write.cjs", directory.path());
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  std::vector<std::string> expected;
+  expected.reserve(20);
+  for (int i = 0; i < 20; ++i) {
+    expected.push_back(nlohmann::json{{"x", i}, {"y", -i}}.dump());
+  }
+  for (const std::string form :
+       {"plain", "zstd", "lz4", "unindexed", "unchunked", "statistics_only"}) {
+    const std::filesystem::path path = directory / (form + ".mcap");
+    EXPECT_EQ(played<samples::Point>(path, "points"), expected) << form;
+    EXPECT_EQ(played<samples::Point>(path, "plain"), expected) << form;
+    EXPECT_EQ(played<std::string>(path, "plain").size(), expected.size()) << form;
+    EXPECT_EQ(detail::summarise(detail::McapFile{path}.contents()).topics["points"].messages, 20U);
+  }
+}
+
+}  // namespace
+}  // namespace takt::test

@@ -1,0 +1,9 @@
+find_package(fmt REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(Protobuf REQUIRED)
+find_package(ZLIB REQUIRED)
+pkg_check_modules(compression REQUIRED IMPORTED_TARGET libzstd liblz4)
+
+takt_library(recording)
+target_link_libraries(takt_recording PUBLIC takt_config takt_topology
+  PRIVATE fmt::fmt protobuf::libprotobuf ZLIB::ZLIB PkgConfig::compression)

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <takt/core/detail/descriptor.hpp>
+#include <takt/transport/recording/detail/mcap.hpp>
+
+namespace takt::detail {
+
+/// Records that are read in one piece: a chunk's, or a run of messages outside any chunk.
+struct McapBlock {
+  enum class Storage : std::uint8_t { loose, chunk, cut_chunk };
+
+  std::uint64_t offset = 0;  ///< Of the chunk's first field, or of the run's first record.
+  std::uint64_t size = 0;
+  std::uint64_t first_time = 0;
+  Storage storage = Storage::loose;
+};
+
+struct McapAttachment {
+  std::string name;
+  std::uint64_t size = 0;
+};
+
+/// All that a file holds besides its messages.
+struct McapContents {
+  std::uint64_t size = 0;
+  std::string library;
+  std::map<std::uint16_t, McapSchema> schemas;
+  std::map<std::uint16_t, McapChannel> channels;
+  std::map<std::uint16_t, std::uint64_t> message_counts;
+  McapInterval times;
+  std::map<std::string, McapProperties, std::less<>> metadata;
+  std::vector<McapAttachment> attachments;
+  std::map<std::string, std::uint64_t> chunks_by_compression;
+  std::vector<McapBlock> blocks;
+  bool indexed = false;
+  bool cut_off = false;  ///< The file stops before its footer.
+};
+
+/// An MCAP file from any writer: plain, zstd or lz4; chunked or not; indexed, unindexed or cut off.
+/// Whatever cannot be read throws RecordingError.
+class McapFile {
+ public:
+  static constexpr std::size_t default_memory_limit = std::size_t{1} << 30;
+
+  /// Steps over the chunks, and opens them only if the file has no full summary. No record, and no
+  /// set of chunks whose times overlap, may be larger than `memory_limit`.
+  explicit McapFile(std::filesystem::path path, std::size_t memory_limit = default_memory_limit);
+
+  const std::filesystem::path& path() const { return path_; }
+  const McapContents& contents() const { return contents_; }
+  std::size_t memory_limit() const { return memory_limit_; }
+
+  /// The block's records, decompressed and checked. Only a cut chunk's last one may be partial.
+  std::string load(const McapBlock& block) const;
+
+  /// The error for a fault that was found at `offset`.
+  RecordingError damage(std::uint64_t offset, std::string_view fault) const;
+
+ private:
+  class Survey;
+
+  std::string read(std::uint64_t offset, std::uint64_t size) const;
+  std::string unpack(std::string_view chunk, bool cut) const;
+
+  std::filesystem::path path_;
+  std::size_t memory_limit_;
+  Descriptor file_;
+  McapContents contents_;
+};
+
+/// Gives a file's messages by log time, and those with equal times in the order of the file.
+class McapCursor {
+ public:
+  /// Passes over the channels that are not among `channels`. `file` must outlive the cursor.
+  McapCursor(const McapFile& file, const std::vector<std::uint16_t>& channels);
+
+  /// Its data is valid until the next call. Throws RecordingError at a damaged chunk.
+  std::optional<McapMessage> next();
+
+ private:
+  struct OpenBlock {
+    std::string records;
+    std::vector<McapMessage> messages;  ///< The next one last.
+  };
+  /// The log time of a block's next message, and the block's offset.
+  using Turn = std::pair<std::uint64_t, std::uint64_t>;
+
+  void open(const McapBlock& block);
+
+  const McapFile& file_;
+  std::vector<bool> wanted_;
+  std::vector<McapBlock> unopened_;  ///< The earliest last.
+  std::map<Turn, std::unique_ptr<OpenBlock>> open_;
+  std::unique_ptr<OpenBlock> exhausted_;  ///< Holds the data of the message last given.
+  std::size_t open_bytes_ = 0;
+};
+
+}  // namespace takt::detail

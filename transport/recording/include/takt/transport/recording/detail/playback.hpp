@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <takt/core/time.hpp>
+#include <takt/transport/recording/detail/mcap_file.hpp>
+#include <takt/transport/recording/detail/recording_summary.hpp>
+#include <takt/transport/recording/detail/recording_writer.hpp>
+
+namespace takt::detail {
+
+struct WantedChannel {
+  std::string name;
+  const MessageType* type = nullptr;  ///< Portable, and outlives the playback.
+  Stamps stamps = Stamps::clock;      ///< For a file that does not say.
+};
+
+struct PlayedMessage {
+  std::size_t track = 0;
+  Duration sent_after{0};  ///< From the start of the recording.
+  /// With `Stamps::data` the stamp itself; otherwise from the start of the recording.
+  Duration stamp{0};
+  std::span<const std::byte> bytes;  ///< As it lies in a lane.
+};
+
+/// The topic that feeds a channel: its name, or that after a slash, as ROS tools write it.
+std::optional<std::string> topic_for(const RecordingSummary& summary, const std::string& channel);
+
+class MessageDecoder;
+
+/// Gives back some channels' messages in the order in which they were sent.
+///
+/// Threads: one at a time.
+class Playback {
+ public:
+  /// `file` must outlive it. Throws RecordingError if a channel is not there, or as another type.
+  Playback(const McapFile& file, const std::vector<WantedChannel>& channels);
+  ~Playback();
+
+  /// A track from another program has no producer and no addressees.
+  const std::vector<Track>& tracks() const { return tracks_; }
+  std::uint64_t total_messages() const { return total_messages_; }
+
+  /// Valid until the next call. Throws RecordingError at one that cannot be read.
+  std::optional<PlayedMessage> next();
+
+ private:
+  void add_track(const WantedChannel& wanted, std::uint16_t id, const McapChannel& channel);
+
+  const McapFile& file_;
+  std::uint64_t start_ = 0;
+  std::vector<Track> tracks_;
+  std::vector<std::unique_ptr<MessageDecoder>> decoders_;
+  std::map<std::uint16_t, std::size_t> track_by_id_;
+  std::uint64_t total_messages_ = 0;
+  std::optional<McapCursor> cursor_;
+};
+
+}  // namespace takt::detail

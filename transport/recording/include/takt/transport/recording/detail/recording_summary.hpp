@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+
+#include <takt/transport/recording/detail/mcap_file.hpp>
+
+namespace takt::detail {
+
+/// All MCAP channels of one topic.
+struct TopicSummary {
+  std::string type;
+  std::string encoding;
+  std::uint64_t messages = 0;
+  std::uint64_t missed = 0;  ///< By the recorder. Known only if it finished the file.
+};
+
+struct RecordingSummary {
+  std::string system;  ///< Empty if another program wrote the file.
+  bool simulated = false;
+  /// The log time of the system's start, or else of the first message.
+  std::uint64_t start = 0;
+  std::map<std::string, TopicSummary, std::less<>> topics;
+  bool has_gaps = false;
+};
+
+RecordingSummary summarise(const McapContents& contents);
+
+}  // namespace takt::detail

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include <takt/config/spec.hpp>
+#include <takt/core/time.hpp>
+#include <takt/topology/detail/message_type.hpp>
+#include <takt/transport/recording/detail/mcap.hpp>
+
+namespace takt::detail {
+
+/// The messages that one producer sends on one channel to the same addressees.
+struct Track {
+  std::string channel;
+  const MessageType* type = nullptr;  ///< Portable, and outlives the writer.
+  Stamps stamps = Stamps::clock;
+  std::string producer;    ///< `component.port`
+  std::string addressees;  ///< Ports, joined by commas. Empty unless the sender chose them.
+};
+
+/// Writes a system's messages as MCAP. It throws as McapWriter does.
+///
+/// Threads: one at a time.
+class RecordingWriter {
+ public:
+  RecordingWriter(const std::filesystem::path& path, bool overwrite);
+  ~RecordingWriter();
+
+  void store_system_file(std::string_view name, std::string_view text);
+
+  /// Comes before any message. `start` is logged as zero if `clock` is simulated, and otherwise as
+  /// what the wall clock showed then.
+  void begin(std::string_view system, Clock clock, Time start);
+
+  std::size_t add_track(const Track& track);
+  void write(std::size_t track, Time sent_at, Time stamp, std::span<const std::byte> message);
+  /// Notes that the track lacks `missed` messages from before `time`.
+  void mark_gap(std::size_t track, Time time, std::uint64_t missed);
+
+  void flush();
+  void finish();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace takt::detail

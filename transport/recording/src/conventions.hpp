@@ -1,0 +1,47 @@
+#pragma once
+
+// What Takt adds to MCAP: the names of its metadata records, and of their keys and its channels'.
+
+#include <charconv>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include <takt/transport/recording/detail/mcap_file.hpp>
+
+namespace takt::detail::conventions {
+
+inline constexpr const char* run_record = "takt.run";
+inline constexpr const char* system_key = "system";
+inline constexpr const char* clock_key = "clock";
+inline constexpr const char* start_key = "start";
+
+/// Has a key for each channel with gaps, and the number of messages missed as its value.
+inline constexpr const char* missed_record = "takt.missed";
+inline constexpr const char* gaps_topic = "takt/gaps";
+
+inline constexpr const char* type_key = "takt.type";
+inline constexpr const char* stamps_key = "takt.stamps";
+inline constexpr const char* producer_key = "takt.from";
+inline constexpr const char* addressees_key = "takt.to";
+
+/// Empty if there is no such key.
+inline std::string property(const McapProperties& properties, std::string_view key) {
+  const auto found = properties.find(key);
+  return found == properties.end() ? std::string{} : found->second;
+}
+
+inline std::string property(const McapContents& contents, std::string_view record,
+                            std::string_view key) {
+  const auto found = contents.metadata.find(record);
+  return found == contents.metadata.end() ? std::string{} : property(found->second, key);
+}
+
+inline std::optional<std::uint64_t> number(std::string_view text) {
+  std::uint64_t value = 0;
+  const auto result = std::from_chars(text.data(), text.data() + text.size(), value);
+  return result.ec == std::errc{} ? std::optional{value} : std::nullopt;
+}
+
+}  // namespace takt::detail::conventions

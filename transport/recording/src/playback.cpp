@@ -1,0 +1,94 @@
+#include <fmt/format.h>
+
+#include <takt/config/detail/text.hpp>
+#include <takt/transport/recording/detail/playback.hpp>
+#include <takt/transport/recording/detail/recording_summary.hpp>
+
+#include "conventions.hpp"
+#include "message_decoder.hpp"
+
+namespace takt::detail {
+
+std::optional<std::string> topic_for(const RecordingSummary& summary, const std::string& channel) {
+  for (const std::string& topic : {channel, "/" + channel}) {
+    if (summary.topics.contains(topic)) {
+      return topic;
+    }
+  }
+  return std::nullopt;
+}
+
+Playback::Playback(const McapFile& file, const std::vector<WantedChannel>& channels) : file_{file} {
+  const RecordingSummary summary = summarise(file.contents());
+  start_ = summary.start;
+  std::map<std::string, const WantedChannel*> by_topic;
+  for (const WantedChannel& wanted : channels) {
+    const std::optional<std::string> topic = topic_for(summary, wanted.name);
+    if (!topic) {
+      std::vector<std::string> topics;
+      topics.reserve(summary.topics.size());
+      for (const auto& entry : summary.topics) {
+        topics.push_back(entry.first);
+      }
+      throw RecordingError{fmt::format("{} has no channel {}; {}", file.path().string(),
+                                       quote(wanted.name), suggest(wanted.name, topics))};
+    }
+    by_topic[*topic] = &wanted;
+    total_messages_ += summary.topics.at(*topic).messages;
+  }
+  std::vector<std::uint16_t> ids;
+  for (const auto& [id, channel] : file.contents().channels) {
+    if (const auto wanted = by_topic.find(channel.topic); wanted != by_topic.end()) {
+      add_track(*wanted->second, id, channel);
+      ids.push_back(id);
+    }
+  }
+  cursor_.emplace(file, ids);
+}
+
+Playback::~Playback() = default;
+
+void Playback::add_track(const WantedChannel& wanted, std::uint16_t id,
+                         const McapChannel& channel) {
+  const std::map<std::uint16_t, McapSchema>& schemas = file_.contents().schemas;
+  const auto schema = schemas.find(channel.schema);
+  try {
+    decoders_.push_back(std::make_unique<MessageDecoder>(
+        *wanted.type, channel, schema == schemas.end() ? nullptr : &schema->second));
+  } catch (const std::runtime_error& fault) {
+    throw RecordingError{fmt::format("cannot replay {} from {} as {}: {}", quote(wanted.name),
+                                     file_.path().string(), quote(wanted.type->name),
+                                     fault.what())};
+  }
+  const auto property = [&](const char* key) {
+    return conventions::property(channel.properties, key);
+  };
+  Stamps stamps = wanted.stamps;
+  if (const std::string recorded = property(conventions::stamps_key); !recorded.empty()) {
+    stamps = recorded == "data" ? Stamps::data : Stamps::clock;
+  }
+  track_by_id_[id] = tracks_.size();
+  tracks_.push_back({wanted.name, wanted.type, stamps, property(conventions::producer_key),
+                     property(conventions::addressees_key)});
+}
+
+std::optional<PlayedMessage> Playback::next() {
+  const std::optional<McapMessage> message = cursor_->next();
+  if (!message) {
+    return std::nullopt;
+  }
+  const std::size_t track = track_by_id_.at(message->channel);
+  const std::uint64_t stamp_zero = tracks_[track].stamps == Stamps::data ? 0 : start_;
+  PlayedMessage played{track, Duration{static_cast<std::int64_t>(message->log_time - start_)},
+                       Duration{static_cast<std::int64_t>(message->publish_time - stamp_zero)}};
+  try {
+    played.bytes = decoders_[track]->decode(message->data);
+  } catch (const std::runtime_error& fault) {
+    throw RecordingError{fmt::format("cannot replay the message on {} with log time {} in {}: {}",
+                                     quote(tracks_[track].channel), message->log_time,
+                                     file_.path().string(), fault.what())};
+  }
+  return played;
+}
+
+}  // namespace takt::detail

@@ -1,0 +1,45 @@
+#pragma once
+
+// Every type is recorded as protobuf, which plotting tools can read field by field.
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include <takt/topology/detail/message_type.hpp>
+#include <takt/transport/recording/detail/mcap.hpp>
+
+namespace takt::detail {
+
+/// `name`, with an underscore for each character that protobuf does not allow.
+std::string protobuf_identifier(std::string_view name);
+
+/// Whether a value is recorded as one string or bytes field, and not as a repeated one.
+bool is_recorded_as_run(const Layout& layout);
+
+inline bool is_recorded_as_list(const Layout& layout) {
+  return layout.kind == ValueKind::array && !is_recorded_as_run(layout);
+}
+
+/// The protobuf message that stands for a portable type in a recording.
+class RecordedForm {
+ public:
+  explicit RecordedForm(const MessageType& type);
+
+  /// An object's layout in the shapes that protobuf has. A bare scalar is a struct with the field
+  /// `value`, and an array inside an array is a struct with the field `items`.
+  const Layout& layout() const { return layout_; }
+
+  McapSchema schema() const;
+
+  /// `message`, as it lies in a lane, in wire format. Valid until the next call.
+  std::string_view encode(std::span<const std::byte> message);
+
+ private:
+  const MessageType* type_;
+  Layout layout_;
+  std::string wire_;
+};
+
+}  // namespace takt::detail

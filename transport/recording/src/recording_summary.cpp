@@ -1,0 +1,36 @@
+#include <takt/transport/recording/detail/recording_summary.hpp>
+
+#include "conventions.hpp"
+
+namespace takt::detail {
+
+RecordingSummary summarise(const McapContents& contents) {
+  const auto of_run = [&](const char* key) {
+    return conventions::property(contents, conventions::run_record, key);
+  };
+  RecordingSummary summary{
+      .system = of_run(conventions::system_key),
+      .simulated = of_run(conventions::clock_key) == "simulated",
+      .start = conventions::number(of_run(conventions::start_key))
+                   .value_or(contents.times.empty() ? 0 : contents.times.first)};
+  for (const auto& [id, channel] : contents.channels) {
+    TopicSummary& topic = summary.topics[channel.topic];
+    topic.type = conventions::property(channel.properties, conventions::type_key);
+    if (const auto schema = contents.schemas.find(channel.schema);
+        topic.type.empty() && schema != contents.schemas.end()) {
+      topic.type = schema->second.name;
+    }
+    topic.encoding = channel.encoding;
+    if (const auto count = contents.message_counts.find(id);
+        count != contents.message_counts.end()) {
+      topic.messages += count->second;
+    }
+    topic.missed = conventions::number(
+                       conventions::property(contents, conventions::missed_record, channel.topic))
+                       .value_or(0);
+  }
+  summary.has_gaps = summary.topics.contains(conventions::gaps_topic);
+  return summary;
+}
+
+}  // namespace takt::detail
