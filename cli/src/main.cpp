@@ -1,0 +1,129 @@
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <cstdio>
+#include <exception>
+#include <iostream>
+
+#include <takt/config/detail/text.hpp>
+
+#include "command.hpp"
+
+namespace takt::cli {
+namespace {
+
+void declare_command(CLI::App& program, const Command& command) {
+  CLI::App* app = program.add_subcommand(command.name, command.summary)->group("Commands");
+  for (const Parameter& parameter : command.parameters) {
+    if (parameter.positional()) {
+      app->add_option(parameter.name)->description(parameter.help)->required(!parameter.optional);
+    } else if (parameter.value.empty()) {
+      app->add_flag(parameter.name)->description(parameter.help)->disable_flag_override();
+    } else {
+      app->add_option(parameter.name)
+          ->description(parameter.help)
+          ->option_text(parameter.value)
+          ->multi_option_policy(parameter.repeated ? CLI::MultiOptionPolicy::TakeAll
+                                                   : CLI::MultiOptionPolicy::Throw);
+    }
+  }
+}
+
+/// Throws ConfigError for the first word that nothing takes.
+void refuse_extras(const CLI::App& app, const std::vector<std::string>& known, bool of_program) {
+  for (const std::string& word : app.remaining()) {
+    if (word == "--") {
+      continue;
+    }
+    const bool option = word.starts_with('-');
+    const char* const noun = option       ? "unknown option "
+                             : of_program ? "unknown command "
+                                          : "unexpected argument ";
+    Diagnostics diagnostics;
+    diagnostics.error({}, noun + detail::quote(word),
+                      option != of_program ? detail::suggest(word.substr(0, word.find('=')), known)
+                                           : "see 'takt --help'");
+    diagnostics.throw_if_errors();
+  }
+}
+
+int run_chosen(const CLI::App& program) {
+  std::vector<std::string> names;
+  for (const auto& [name, command] : commands()) {
+    names.push_back(name);
+  }
+  refuse_extras(program, names, true);
+  if (program.get_subcommands().empty()) {
+    std::cerr << program.help();
+    return exit_mistake;
+  }
+  const CLI::App& app = *program.get_subcommands().front();
+  const Command& command = commands().at(app.get_name());
+  std::vector<std::string> options{"--help"};
+  Arguments::Given given;
+  for (const Parameter& parameter : command.parameters) {
+    given[parameter.name] = app.get_option(parameter.name)->results();
+    if (!parameter.positional()) {
+      options.push_back(parameter.name);
+    }
+  }
+  refuse_extras(app, options, false);
+  return command.run(Arguments{std::move(given)});
+}
+
+int parse_and_run(int count, char** words) {
+  CLI::App program{"Takt: messaging middleware for real-time distributed objects", "takt"};
+  program.allow_extras()->require_subcommand(0, 1);
+  program.set_version_flag("--version", "takt " TAKT_VERSION_TEXT);
+  for (const auto& [name, command] : commands()) {
+    declare_command(program, command);
+  }
+  program.footer(
+      "Exit status: 0 done, or stopped by SIGINT or SIGTERM; 1 failed while running;\n"
+      "2 a mistake in the system file or the arguments.");
+  try {
+    program.parse(count, words);
+  } catch (const CLI::Success& request) {
+    return program.exit(request);
+  } catch (const CLI::ParseError& error) {
+    const auto chosen = program.get_subcommands();
+    Diagnostics diagnostics;
+    diagnostics.error(
+        {}, error.what(),
+        "see 'takt " + (chosen.empty() ? "" : chosen[0]->get_name() + " ") + "--help'");
+    diagnostics.throw_if_errors();
+  }
+  return run_chosen(program);
+}
+
+/// Line by line, so that a message of several lines keeps them.
+void print_failure(std::string_view message) {
+  std::cerr << "error: ";
+  do {
+    const std::string_view line = message.substr(0, message.find('\n'));
+    std::cerr << detail::terminal_safe(line) << '\n';
+    message.remove_prefix(std::min(line.size() + 1, message.size()));
+  } while (!message.empty());
+}
+
+}  // namespace
+}  // namespace takt::cli
+
+int main(int count, char** words) {
+  using namespace takt::cli;
+  try {
+    const int status = parse_and_run(count, words);
+    if (status == exit_done &&
+        (!std::cout.flush() || std::fflush(stdout) != 0 || std::ferror(stdout) != 0)) {
+      print_failure("cannot write to standard output");
+      return exit_failed;
+    }
+    return status;
+  } catch (const takt::ConfigError& error) {
+    std::cerr << error.what() << '\n';
+    return exit_mistake;
+  } catch (const std::exception& error) {
+    print_failure(error.what());
+    return exit_failed;
+  }
+}
