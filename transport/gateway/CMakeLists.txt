@@ -1,0 +1,25 @@
+find_package(fmt REQUIRED)
+find_package(OpenSSL 3 REQUIRED)
+find_package(Protobuf REQUIRED)
+find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
+
+set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
+file(MAKE_DIRECTORY ${generated})
+add_custom_command(OUTPUT ${generated}/takt/wire.pb.cc ${generated}/takt/wire.pb.h
+  COMMAND protobuf::protoc --cpp_out=${generated} takt/wire.proto
+  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/proto
+  DEPENDS proto/takt/wire.proto)
+
+takt_library(gateway)
+target_sources(takt_gateway PRIVATE ${generated}/takt/wire.pb.cc)
+set_source_files_properties(${generated}/takt/wire.pb.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_include_directories(takt_gateway SYSTEM PRIVATE ${generated} ${ASIO_INCLUDE_DIR})
+target_link_libraries(takt_gateway PUBLIC takt_topology takt_config
+  PRIVATE fmt::fmt OpenSSL::SSL protobuf::libprotobuf Threads::Threads)
+install(FILES proto/takt/wire.proto DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/takt)
+
+# For the tests and fuzz targets that drive the link logic without sockets.
+add_library(takt_gateway_internals INTERFACE)
+target_include_directories(takt_gateway_internals INTERFACE src)
+target_include_directories(takt_gateway_internals SYSTEM INTERFACE ${generated})
+target_link_libraries(takt_gateway_internals INTERFACE takt_gateway protobuf::libprotobuf)

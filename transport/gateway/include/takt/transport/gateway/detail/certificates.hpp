@@ -1,0 +1,40 @@
+#pragma once
+
+#include <chrono>
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include <takt/topology/detail/plan.hpp>
+
+// A certificate names its node in the common name of its subject.
+
+namespace takt::detail::gateway {
+
+/// From now. The default starts a day ago, for machines whose calendar is behind.
+struct Validity {
+  std::chrono::days from{-1};
+  std::chrono::days until{3650};
+};
+
+struct KeyPairFiles {
+  std::string name;
+  std::filesystem::path cert;
+  std::filesystem::path key;
+  bool made = false;  ///< False if they were there already.
+};
+
+/// The authority's `ca.pem` and `ca.key`, then `NODE.pem` and `NODE.key` for each node.
+std::vector<KeyPairFiles> key_files_in(const std::filesystem::path& directory,
+                                       const std::vector<std::string>& nodes);
+
+/// Makes the first of `files` an authority, and the others its certificates for their nodes. It
+/// keeps those that exist and overwrites nothing. Throws std::invalid_argument, before it writes
+/// anything, at names or paths that cannot be used, and std::runtime_error at any other failure.
+std::vector<KeyPairFiles> make_certificates(std::vector<KeyPairFiles> files,
+                                            Validity validity = {});
+
+/// Throws std::runtime_error unless the certificate in `files` names `node`.
+void check_certificate(const TlsFiles& files, const std::string& node);
+
+}  // namespace takt::detail::gateway

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <takt/core/policies.hpp>
+#include <takt/core/time.hpp>
+#include <takt/topology/detail/message_type.hpp>
+
+// A flow is one ordered stream of a channel's messages over one link. It is all that a link knows
+// of channels: records leave a Source on one node and enter a Sink on the other.
+
+namespace takt::detail::gateway {
+
+using Bytes = std::span<const std::byte>;
+
+struct Record {
+  enum class Kind : std::uint8_t {
+    message,
+    advance,  ///< No later message has a stamp before `stamp`.
+    end,      ///< The producer has closed.
+  };
+
+  Kind kind = Kind::message;
+  std::optional<Time> sent_at;
+  std::optional<Time> stamp;
+  std::uint64_t call = 0;
+  std::uint64_t missed = 0;
+  std::uint32_t producer = 0;         ///< An index into FlowSpec::producers.
+  std::span<const std::uint32_t> to;  ///< Indices into FlowSpec::consumers.
+  Bytes payload;
+};
+
+class Source {
+ public:
+  virtual ~Source() = default;
+
+  /// Fills in the next record, if there is one. The next call is then pop(), which ends its life.
+  virtual bool peek(Record& record) = 0;
+  virtual void pop() = 0;
+  /// Whether a message or the end is waiting.
+  virtual bool has_more() = 0;
+  /// The other end starts afresh: says again what still holds, such as a state's value or the end.
+  virtual void repeat() = 0;
+};
+
+class Sink {
+ public:
+  enum class Result : std::uint8_t { taken, full, discarded };
+
+  virtual ~Sink() = default;
+
+  /// After `full`, the same record is offered again.
+  virtual Result offer(const Record& record) = 0;
+};
+
+struct FlowSpec {
+  std::string channel;
+  std::string producer;  ///< Empty if each record names one of `producers`.
+  std::string consumer;  ///< Empty if the flow is for several.
+  std::vector<std::string> producers;
+  std::vector<std::string> consumers;  ///< Multicast only.
+  const MessageType* type = nullptr;
+  bool state = false;
+  Delivery delivery = Delivery::broadcast;
+  std::size_t max_size = 0;  ///< Of a payload.
+  std::size_t window = 1;    ///< The most records on their way.
+  int priority = 0;
+  bool translate_stamps = true;
+};
+
+struct Outgoing {
+  FlowSpec spec;
+  std::unique_ptr<Source> source;
+};
+
+struct Incoming {
+  FlowSpec spec;
+  std::unique_ptr<Sink> sink;
+};
+
+}  // namespace takt::detail::gateway

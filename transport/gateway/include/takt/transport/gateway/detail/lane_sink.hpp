@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include <takt/core/detail/wiring.hpp>
+#include <takt/transport/gateway/detail/flow.hpp>
+#include <takt/transport/gateway/detail/routes.hpp>
+
+namespace takt::detail::gateway {
+
+/// The local end of a producer on another node. Under unicast several flows feed it, and what it
+/// promises is the least that they do.
+struct StandIn {
+  std::unique_ptr<Sender> sender;
+  std::vector<Time> promises;  ///< One for each flow: `never` once that has ended.
+};
+
+/// Puts a route's messages into local lanes, in the place of its producers.
+class LaneSink final : public Sink {
+ public:
+  /// `stand_ins` has a place for each of the channel's producers, and outlives this.
+  LaneSink(Wiring& wiring, const Route& route, std::vector<StandIn>& stand_ins);
+
+  Result offer(const Record& record) override;
+
+  /// The end to arm before sleeping, if the last message found no room.
+  Sender* blocked() const { return blocked_; }
+  bool ended() const { return producers_.front()->promises[flow_] == never; }
+
+ private:
+  Address address(const Record& record);
+  void promise(Time time);
+
+  std::vector<StandIn*> producers_;
+  std::size_t flow_ = 0;
+  Delivery delivery_;
+  std::vector<ConsumerSet> consumers_;
+  ConsumerSet addressees_;
+  Sender* blocked_ = nullptr;
+};
+
+}  // namespace takt::detail::gateway

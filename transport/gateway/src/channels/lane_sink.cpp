@@ -1,0 +1,66 @@
+#include <algorithm>
+
+#include <takt/transport/gateway/detail/lane_sink.hpp>
+
+namespace takt::detail::gateway {
+
+LaneSink::LaneSink(Wiring& wiring, const Route& route, std::vector<StandIn>& stand_ins)
+    : delivery_{wiring.shape().delivery} {
+  for (const std::size_t producer : route.producers) {
+    StandIn& stand_in = *producers_.emplace_back(&stand_ins[producer]);
+    if (!stand_in.sender) {
+      stand_in.sender = wiring.sender(producer);
+    }
+    flow_ = stand_in.promises.size();
+    stand_in.promises.push_back(Time::min());
+  }
+  for (const std::size_t consumer : route.consumers) {
+    consumers_.push_back(ConsumerSet::of(consumer));
+  }
+}
+
+Sink::Result LaneSink::offer(const Record& record) {
+  if (record.kind != Record::Kind::message) {
+    promise(record.kind == Record::Kind::end ? never
+                                             : std::min(*record.stamp, Time{never.count() - 1}));
+    return Result::taken;
+  }
+  Sender& sender = *producers_[record.producer]->sender;
+  const Status status = sender.send_bytes(record.payload, address(record),
+                                          {.stamp = record.stamp,
+                                           .sent_at = record.sent_at,
+                                           .call = record.call,
+                                           .missed = record.missed});
+  blocked_ = is_full(status) ? &sender : nullptr;
+  if (blocked_ != nullptr) {
+    return Result::full;
+  }
+  return status == Status::ok ? Result::taken : Result::discarded;
+}
+
+Address LaneSink::address(const Record& record) {
+  if (delivery_ == Delivery::unicast) {
+    return {&consumers_.front()};
+  }
+  if (delivery_ != Delivery::multicast) {
+    return {};
+  }
+  addressees_ = consumers_[record.to.front()];
+  for (const std::uint32_t consumer : record.to.subspan(1)) {
+    addressees_ |= consumers_[consumer];
+  }
+  return {&addressees_};
+}
+
+void LaneSink::promise(Time time) {
+  for (StandIn* const producer : producers_) {
+    producer->promises[flow_] = std::max(producer->promises[flow_], time);
+    if (const Time least = std::ranges::min(producer->promises); least == never) {
+      producer->sender->close();
+    } else {
+      producer->sender->advance(least);
+    }
+  }
+}
+
+}  // namespace takt::detail::gateway

@@ -1,0 +1,109 @@
+#include <algorithm>
+#include <utility>
+
+#include <takt/transport/gateway/detail/lane_source.hpp>
+
+namespace takt::detail::gateway {
+
+LaneSource::LaneSource(Wiring& wiring, Route route, std::function<bool()> ends_stream)
+    : route_{std::move(route)},
+      ends_stream_{std::move(ends_stream)},
+      receiver_{is_brokered(wiring.shape())
+                    ? wiring.receiver(route_.consumers.front())
+                    : wiring.tap(route_.producers.front(), route_.consumers.front())},
+      state_{wiring.shape().kind == ChannelKind::state},
+      multicast_{wiring.shape().delivery == Delivery::multicast},
+      by_timestamp_{wiring.shape().order == Order::timestamp},
+      value_{state_ ? largest_message(wiring.shape()) : 0} {
+  to_.reserve(route_.consumers.size());
+}
+
+bool LaneSource::peek(Record& record) {
+  starved_ = false;
+  peeked_ = Record::Kind::message;
+  const Status status = receiver_->acquire();
+  if (state_ && (status == Status::ok || status == Status::unchanged)) {
+    if (status == Status::ok || !has_value_) {
+      keep_newest_value();
+    }
+    receiver_->release();
+  } else if (status == Status::ok) {
+    describe_held(record);
+    return true;
+  }
+  if (value_unsent_) {
+    record = last_value_;
+    return true;
+  }
+  if (status == Status::closed) {
+    return peek_end(record);
+  }
+  if (by_timestamp_ && receiver_->promise() > promised_) {
+    promised_ = receiver_->promise();
+    peeked_ = Record::Kind::advance;
+    record = {.kind = peeked_, .stamp = promised_};
+    return true;
+  }
+  starved_ = true;
+  return false;
+}
+
+void LaneSource::pop() {
+  if (peeked_ == Record::Kind::message && !state_) {
+    receiver_->release();
+  }
+  value_unsent_ = false;
+  last_value_.missed = 0;
+}
+
+bool LaneSource::has_more() {
+  const Status status = receiver_->poll();
+  if (status == Status::closed && !value_unsent_) {
+    end_said_ = end_said_ || !ends_stream_();
+    return !end_said_;
+  }
+  return status == Status::ok || value_unsent_;
+}
+
+void LaneSource::repeat() {
+  value_unsent_ = has_value_;
+  end_said_ = false;
+  promised_ = Time::min();
+}
+
+void LaneSource::describe_held(Record& record) {
+  const Held& held = receiver_->held();
+  to_.clear();
+  for (std::uint32_t i = 0; multicast_ && i < route_.consumers.size(); ++i) {
+    if (receiver_->addressed(route_.consumers[i])) {
+      to_.push_back(i);
+    }
+  }
+  record = {.call = held.call, .missed = held.info.missed, .to = to_, .payload = held.bytes()};
+  if (held.info.timed) {
+    record.sent_at = held.info.sent_at;
+    promised_ = std::max(promised_, held.info.stamp);
+  }
+  if (held.info.timed && held.info.stamp != held.info.sent_at) {
+    record.stamp = held.info.stamp;
+  }
+  if (route_.producers.size() > 1) {
+    record.producer = static_cast<std::uint32_t>(
+        std::ranges::lower_bound(route_.producers, held.info.producer) - route_.producers.begin());
+  }
+}
+
+void LaneSource::keep_newest_value() {
+  describe_held(last_value_);
+  std::ranges::copy(last_value_.payload, value_.data());
+  last_value_.payload = {value_.data(), last_value_.payload.size()};
+  has_value_ = value_unsent_ = true;
+}
+
+bool LaneSource::peek_end(Record& record) {
+  peeked_ = Record::Kind::end;
+  record = {.kind = peeked_};
+  return !std::exchange(end_said_, true) && ends_stream_();
+}
+
+}  // namespace takt::detail::gateway

@@ -1,0 +1,117 @@
+#include "link/outflow.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include <takt/config/detail/text.hpp>
+
+#include "link/link_error.hpp"
+#include "link/records.hpp"
+
+namespace takt::detail::gateway {
+
+Outflow::Outflow(Outgoing outgoing, LinkCounts& counts)
+    : spec_{std::move(outgoing.spec)},
+      source_{std::move(outgoing.source)},
+      counts_{&counts},
+      head_(record_overhead(spec_)),
+      size_{window_bytes(spec_)},
+      ring_{size_} {}
+
+void Outflow::share(std::size_t window) {
+  peer_window_ = window == 0 ? spec_.window : window;
+  window_ = std::min(spec_.window, peer_window_);
+  phase_ = Phase::awaiting_credit;
+  if (spec_.state) {
+    reset();
+  }
+}
+
+void Outflow::reset() {
+  credit_ = {};
+  sent_ = written_ = records_ = messages_ = 0;
+  write_at_ = 0;
+  source_->repeat();
+}
+
+std::uint64_t Outflow::at_risk(bool unread_too) const {
+  const std::uint64_t unread = unread_too ? std::min(credit_.delivered, peer_window_) : 0;
+  return spec_.state ? 0 : std::min(messages_, records_ - credit_.delivered + unread);
+}
+
+void Outflow::grant(const Credit& credit) {
+  const bool opening = phase_ == Phase::awaiting_credit;
+  const bool possible = (opening || phase_ == Phase::open) && credit_.received <= credit.received &&
+                        credit.received <= sent_ && credit_.delivered <= credit.delivered &&
+                        credit.delivered <= records_;
+  if (!possible) {
+    throw LinkError{fmt::format("its credit for channel {} is impossible", quote(spec_.channel))};
+  }
+  credit_ = credit;
+  if (opening) {
+    sent_ = credit.received;
+    phase_ = Phase::open;
+  }
+}
+
+Bytes Outflow::next(std::size_t budget) {
+  if (phase_ != Phase::open || sent_ >= credit_.limit) {
+    return {};
+  }
+  if (sent_ == written_) {
+    fill(budget);
+  }
+  const std::size_t unsent = written_ - sent_;
+  const std::size_t start = write_at_ >= unsent ? write_at_ - unsent : write_at_ + size_ - unsent;
+  const std::size_t count = std::min({unsent, budget, size_ - start, credit_.limit - sent_});
+  sent_ += count;
+  return {ring_.data() + start, count};
+}
+
+bool Outflow::drained() {
+  return credit_.delivered == records_ && !source_->has_more();
+}
+
+void Outflow::fill(std::size_t budget) {
+  if (credit_.received == written_) {
+    write_at_ = 0;  // The start of the ring is the part most likely to be in the cache.
+  }
+  const std::size_t largest = spec_.max_size + head_.size();
+  Record record;
+  while (written_ - sent_ < budget && records_ - credit_.delivered < window_ &&
+         written_ - credit_.received + largest <= size_ && source_->peek(record)) {
+    append(write_record_head(record, head_));
+    append(record.payload);
+    source_->pop();
+    ++records_;
+    if (record.kind == Record::Kind::message) {
+      ++messages_;
+      ++counts_->messages_sent;
+    }
+  }
+}
+
+void Outflow::append(Bytes bytes) {
+  const std::size_t before_end = std::min(bytes.size(), size_ - write_at_);
+  std::copy_n(bytes.data(), before_end, ring_.data() + write_at_);
+  write_at_ += before_end;
+  if (write_at_ == size_) {
+    write_at_ = bytes.size() - before_end;
+    std::copy_n(bytes.data() + before_end, write_at_, ring_.data());
+  }
+  written_ += bytes.size();
+}
+
+bool Outflow::discard_some() {
+  Record record;
+  std::size_t dropped = 0;
+  for (; dropped < spec_.window && source_->peek(record); ++dropped) {
+    counts_->discarded += record.kind == Record::Kind::message && !spec_.state ? 1 : 0;
+    source_->pop();
+  }
+  return dropped > 0;
+}
+
+}  // namespace takt::detail::gateway
