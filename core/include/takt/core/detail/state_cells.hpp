@@ -85,7 +85,8 @@ class StateCells {
   /// Writer: takes the cell of `ticket` for a new value, and ends the life of the old one.
   void overwrite(StateTicket ticket) const {
     vacate(ticket);
-    label(ticket).store(ticket, std::memory_order_relaxed);
+    // Release: pairs with the load in still_holds(). Who sees the label finds a newer `latest`.
+    label(ticket).store(ticket, std::memory_order_release);
     // Release: pairs with the fence in still_holds(). Who sees a new byte sees the new label.
     fence(std::memory_order_release);
   }
@@ -101,7 +102,8 @@ class StateCells {
   bool still_holds(StateTicket ticket) const {
     // Acquire: pairs with the fence in overwrite().
     fence(std::memory_order_acquire);
-    return version(label(ticket).load(std::memory_order_relaxed)) == version(ticket);
+    // Acquire: pairs with the store in overwrite().
+    return version(label(ticket).load(std::memory_order_acquire)) == version(ticket);
   }
 
   /// Destroys every object. No end may be in use.

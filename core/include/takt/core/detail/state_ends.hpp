@@ -175,10 +175,11 @@ class StateReceiver final : public Receiver {
 
   Status open() {
     examined_ = reader_.cells().latest().load(std::memory_order_relaxed);
-    const Status status = reader_.open(seen_);
+    const Status status = reader_.open(newest_);
     if (status != Status::ok) {
       return status;
     }
+    newest_ = reader_.ticket();
     const bool fresh = reader_.ticket() != seen_;
     const bool sound = describe_state(reader_, seen_, value_, held_);
     if (sound && !expired() && reader_.ticket() != dropped_) {
@@ -217,6 +218,7 @@ class StateReceiver final : public Receiver {
   StateTicket interrupted_;
   StateTicket seen_;
   StateTicket dropped_;
+  StateTicket newest_ = interrupted_;  ///< No later value may be older, even after a restart.
   StateTicket examined_ = 0;
   bool holding_ = false;
   Held held_;
