@@ -82,6 +82,12 @@ class Nbb {
   /// The heap memory that it holds.
   std::size_t memory_size() const { return offsets_.end(); }
 
+  /// For the producer: how many values the consumer has not finished with.
+  std::size_t queued() {
+    writing_.ring.refresh();
+    return capacity() - writing_.ring.known_room();
+  }
+
   /// Returns `ok`, `full` or `full_consumer_reading`. A refused value is not moved from.
   Status send(const T& value) { return insert(value); }
   Status send(T&& value) { return insert(std::move(value)); }
@@ -127,9 +133,7 @@ class Nbb {
 
   /// Returns `ok` or `timed_out`.
   Status receive(T& value, Duration timeout) {
-    const Status status = detail::retry_for(
-        timeout, reading_.strategy, [this] { return reading_.ring.peek(); }, is_empty,
-        [this](Time deadline) { sleep(deadline); });
+    const Status status = ready(timeout);
     if (status == Status::ok) {
       take(value);
     }
@@ -146,12 +150,8 @@ class Nbb {
   }
 
   /// Shows the next value in its slot.
-  ReadLoan<T, Reading> borrow() {
-    if (const Status status = ready(); status != Status::ok) {
-      return ReadLoan<T, Reading>{status};
-    }
-    return {Status::ok, &reading_, {reading_.ring.begin(), sizeof(T)}};
-  }
+  ReadLoan<T, Reading> borrow() { return lend(ready()); }
+  ReadLoan<T, Reading> borrow(Duration timeout) { return lend(ready(timeout)); }
 
  private:
   struct Sleeping {
@@ -175,6 +175,19 @@ class Nbb {
 
   Status ready() {
     return detail::try_receive(reading_.strategy, [this] { return reading_.ring.peek(); });
+  }
+
+  Status ready(Duration timeout) {
+    return detail::retry_for(
+        timeout, reading_.strategy, [this] { return reading_.ring.peek(); }, is_empty,
+        [this](Time deadline) { sleep(deadline); });
+  }
+
+  ReadLoan<T, Reading> lend(Status status) {
+    if (status != Status::ok) {
+      return ReadLoan<T, Reading>{status};
+    }
+    return {status, &reading_, {reading_.ring.begin(), sizeof(T)}};
   }
 
   void take(T& value) {

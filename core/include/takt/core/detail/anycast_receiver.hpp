@@ -200,6 +200,7 @@ class AnycastReceiver final : public Receiver {
   bool reclaim() {
     owns_lane_ = own().claim.try_take(index()) != Claim::Result::refused;
     if (owns_lane_) {
+      own().lane.mend_place();
       own().lane.resume();
       own().lane.drop_before(stale_before_.value_or(own().lane.count()));
     }

@@ -56,7 +56,14 @@ class Broker {
         sources_{std::move(sources)},
         staging_{sources_.make_staging()},
         takers_{std::move(takers)},
-        own_{own} {}
+        own_{own} {
+    if (const Claim::Result result = try_claim(); result != Claim::Result::refused) {
+      if (result == Claim::Result::inherited) {
+        mend_lanes();
+      }
+      signal(claim_.release());
+    }
+  }
 
   /// Makes one pass if there is work and nobody else is at it. Returns `ok` if that may have made
   /// room for producers, `closed` once they have no more for this consumer, and otherwise `empty`.
@@ -65,11 +72,14 @@ class Broker {
     if (const Status status = survey(); status != Status::ok) {
       return status;
     }
-    const Claim::Result result = claim_.try_take(takers_[own_].consumer);
+    const Claim::Result result = try_claim();
     if (result == Claim::Result::refused) {
       return Status::empty;
     }
-    take_over(result == Claim::Result::inherited);
+    if (result == Claim::Result::inherited) {
+      mend_lanes();
+    }
+    take_over();
     bool made_room = false;
     try {
       made_room = pass();
@@ -117,16 +127,25 @@ class Broker {
     return nothing;
   }
 
-  void take_over(bool from_the_dead) {
+  Claim::Result try_claim() { return claim_.try_take(takers_[own_].consumer); }
+
+  /// The last broker died at work, or the memory holds anything at all.
+  void mend_lanes() {
+    for (LaneReader& source : sources_.lanes()) {
+      source.mend_place();
+    }
+    for (Taker& taker : takers_) {
+      taker.lane.attach();
+      finish_transfer(taker.lane);
+      taker.served = true;
+    }
+  }
+
+  void take_over() {
     sources_.follow();
     for (Taker& taker : takers_) {
       taker.full = !roster_.has(taker.consumer);
-      if (from_the_dead) {
-        taker.lane.resume();
-        finish_transfer(taker.lane);
-      } else {
-        taker.lane.follow();
-      }
+      taker.lane.follow();
     }
   }
 

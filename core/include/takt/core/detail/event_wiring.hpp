@@ -75,8 +75,9 @@ class EventWiring : public Wiring {
   }
 
   void bury_producer(std::size_t producer) final {
-    std::vector<Outlet> lanes = outlets(producer, false);
-    resume_outlets(lanes, producer_counters(producer).journal);
+    for (Outlet& outlet : outlets(producer, false)) {
+      outlet.lane.resume(unfinished_send(producer_counters(producer).journal));
+    }
     notify_ends();
   }
 

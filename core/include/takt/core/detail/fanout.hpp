@@ -27,9 +27,10 @@ class FanoutSender final : private OwnWords, public Sender {
  public:
   using Sender::counters;
 
-  /// `consumer_counts` has an entry for each channel. `largest` is the longest message that any of
-  /// them takes. The channels outlive this. Throws std::invalid_argument if a message that cannot
-  /// be copied would have to be.
+  /// `consumer_counts` has an entry for each channel. A channel whose entry is 0 shadows the one
+  /// before it: it gets exactly what that one gets, for the same consumer numbers. `largest` is the
+  /// longest message that any of them takes. The channels outlive this. Throws
+  /// std::invalid_argument if a message that cannot be copied would have to be.
   FanoutSender(const std::vector<Sender*>& channels,
                const std::vector<std::size_t>& consumer_counts, MessageShape message,
                std::size_t largest, Clock clock)
@@ -44,7 +45,12 @@ class FanoutSender final : private OwnWords, public Sender {
     }
     std::size_t first = 0;
     for (std::size_t i = 0; i < channels.size(); ++i) {
-      branches_.push_back({channels[i], first, consumer_counts[i]});
+      if (consumer_counts[i] == 0 && i != 0) {
+        branches_.push_back(
+            {channels[i], branches_.back().first, branches_.back().consumers, true});
+      } else {
+        branches_.push_back({channels[i], first, consumer_counts[i]});
+      }
       first += consumer_counts[i];
     }
     claimed_.reserve(branches_.size());
@@ -81,6 +87,11 @@ class FanoutSender final : private OwnWords, public Sender {
     Status result = Status::ok;
     bool sent = false;
     for (Branch* const branch : claimed_) {
+      if (branch->shadow && result != Status::ok) {
+        destroy_message(ops_, branch->place);
+        branch->sender->abort();
+        continue;
+      }
       result = branch->sender->commit(size, marks);
       sent = sent || result == Status::ok;
       branch->sender->refuse(result);
@@ -147,6 +158,7 @@ class FanoutSender final : private OwnWords, public Sender {
     Sender* sender;
     std::size_t first;
     std::size_t consumers;
+    bool shadow = false;
     std::byte* place = nullptr;
 
     Address address(Address to) const { return {to.set, to.first + first}; }

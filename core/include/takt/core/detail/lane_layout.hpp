@@ -94,6 +94,11 @@ struct LaneLayout {
   }
 };
 
+/// No lane counts this far from zero, so an end that finds such a count starts again from zero.
+constexpr bool is_arbitrary(std::uint64_t count) {
+  return count >> 63 != 0;
+}
+
 /// Times are kept in words so that zeroed memory holds the earliest, and order is preserved.
 constexpr std::uint64_t to_word(Time time) {
   return static_cast<std::uint64_t>(time.count()) ^ (std::uint64_t{1} << 63);

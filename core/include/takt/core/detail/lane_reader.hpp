@@ -59,18 +59,25 @@ class LaneReader {
   /// The count after the newest message.
   std::uint64_t written() const {
     // Acquire: pairs with RingWriter::count_written().
-    return phase::whole(head().written.load(std::memory_order_acquire));
+    const std::uint64_t newest = phase::whole(head().written.load(std::memory_order_acquire));
+    return is_arbitrary(newest) && !is_arbitrary(count()) ? 0 : newest;
   }
 
   /// Takes over from the last reader, which may have died at any instruction.
   void resume() {
     const std::uint64_t acked = follow();
     interrupted_ = acked - count() == phase::busy ? count() : none;
-    const std::uint64_t newest = written();
+  }
+
+  /// Starts with the next message if the ack counter cannot be one that a reader has left.
+  void mend_place() {
+    follow();
+    const std::uint64_t newest = is_arbitrary(written()) ? 0 : written();
+    const bool overtaken = !copies_ && !has_left() && is_after(newest, count() + ring_.lap());
     // A message can be read just before it is counted as written.
-    if (is_after(count(), newest + phase::step)) {
-      bump(ack().corrupt);
-      ring_.skip_to(newest);
+    if (overtaken || is_arbitrary(count()) || is_after(count(), newest + phase::step)) {
+      ring_.place(newest);
+      ring_.abort();
     }
   }
 
@@ -85,7 +92,8 @@ class LaneReader {
   /// Becomes the lane's owner. It starts with the next message if it had left, or if it has been
   /// restarted under `discard`.
   void attach() {
-    const bool stale = start() || absent_->load(std::memory_order_relaxed) == flag_set;
+    const bool stale = start() || has_left();
+    mend_place();
     resume();
     if (stale) {
       drop_before(written());
@@ -212,6 +220,8 @@ class LaneReader {
   static constexpr std::uint64_t none = 1;  ///< No message has this count.
 
   RingHead& head() const { return *at<RingHead>(memory_, layout_->ring.head); }
+
+  bool has_left() const { return absent_->load(std::memory_order_relaxed) == flag_set; }
 
   /// It gives up only if the writer has moved on meanwhile, and so has signalled.
   [[gnu::noinline]] Status search() {

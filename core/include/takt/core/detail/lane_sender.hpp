@@ -23,16 +23,14 @@ struct Outlet {
 inline constexpr std::uint64_t committing_plain = flag_set;
 inline constexpr std::uint64_t committing_enveloped = flag_set + 1;
 
-/// Completes or undoes the send in which a producer died, so that it reaches all lanes or none.
-/// Several survivors may do this at once, for they all store the same values.
-inline void resume_outlets(std::span<Outlet> outlets, const Word& journal) {
+/// What the slots hold that a dead producer had begun, or 0 if they are to be given up. Either way
+/// its last message reaches all lanes or none.
+inline std::uint64_t unfinished_send(const Word& journal) {
   const std::uint64_t entry = journal.load(std::memory_order_relaxed);
-  const std::uint64_t contents = entry == committing_plain       ? phase::filled
-                                 : entry == committing_enveloped ? phase::enveloped
-                                                                 : 0;
-  for (Outlet& outlet : outlets) {
-    outlet.lane.resume(contents);
+  if (entry == committing_plain) {
+    return phase::filled;
   }
+  return entry == committing_enveloped ? phase::enveloped : 0;
 }
 
 /// A producer that puts each message into the lane of every addressee, or into none.
@@ -48,14 +46,14 @@ class LaneSender : public Sender {
         single_copy_{is_move_only(shape.message)},
         marks_copies_{shape.delivery != Delivery::broadcast},
         signals_room_{signals_room(shape)} {
-    resume_outlets(outlets_, counters().journal);
-    light_fence();  // The journal must outlast the recovery, in case this process dies too.
-    counters().journal.store(0, std::memory_order_relaxed);
     bool lossy = false;
     for (Outlet& outlet : outlets_) {
+      outlet.lane.attach(unfinished_send(counters().journal));
       outlet.lane.start(shape.on_restart);
       lossy = lossy || outlet.lane.layout().lossy();
     }
+    light_fence();  // The journal must outlast the recovery, in case this process dies too.
+    counters().journal.store(0, std::memory_order_relaxed);
     staging_ = lossy ? Block{largest_} : scratch_block(largest_);
     targets_.reserve(outlets_.size());
     if (outlets_.size() == 1 && !lossy && !shape.message.variable && ops_ == nullptr &&

@@ -28,6 +28,18 @@ class LaneWriter {
     resume_bytes();
   }
 
+  /// The same, in memory that may hold anything. It opens the lane.
+  void attach(std::uint64_t unfinished = 0) {
+    for (Word* const count : {&ring_.head().written, &ring_.head().reserved}) {
+      if (is_arbitrary(count->load(std::memory_order_relaxed))) {
+        count->store(0, std::memory_order_relaxed);
+      }
+    }
+    resume(unfinished);
+    notices().closed.store(0, std::memory_order_relaxed);
+    notices().promise.store(0, std::memory_order_relaxed);
+  }
+
   /// Takes over from a writer that stopped between two messages.
   void follow() {
     const std::uint64_t before = ring_.count();
@@ -37,14 +49,13 @@ class LaneWriter {
     }
   }
 
-  /// Opens the lane for a new producer. Under `discard`, what an earlier one queued is now stale.
+  /// Counts a new producer. Under `discard`, what an earlier one queued is now stale.
   void start(OnRestart on_restart) {
     if (on_restart == OnRestart::discard &&
         ring_.head().starts.load(std::memory_order_relaxed) != 0) {
       mark_stale();
     }
     bump(ring_.head().starts);
-    notices().closed.store(0, std::memory_order_relaxed);
   }
 
   /// Readers drop everything that is queued now.

@@ -131,8 +131,14 @@ class RingCursor {
     } else if (is_after(count, count_)) {
       slot_ = slot_after(messages % capacity_);
     } else {
-      slot_ = first_ + count / phase::step % capacity_ * stride_;
+      place(count);
     }
+    count_ = count;
+  }
+
+  /// The same, for a cursor that has lost its way in a ring whose counters have never wrapped.
+  void place(std::uint64_t count) {
+    slot_ = first_ + count / phase::step % capacity_ * stride_;
     count_ = count;
   }
 

@@ -1,0 +1,1 @@
+takt_test(core takt::core)

@@ -1,0 +1,59 @@
+#include "core/rig.hpp"
+
+namespace takt::test::remote_ends {
+namespace {
+
+/// The last producer is remote, and so are all consumers but the first.
+detail::ChannelShape bridged(const ChannelOptions& options) {
+  detail::ChannelShape shape = Rig<>::shape_of(options);
+  shape.remote_producers = {false, true};
+  for (std::size_t consumer = 1; consumer < options.consumers; ++consumer) {
+    shape.consumers[consumer].remote = true;
+  }
+  return shape;
+}
+
+TEST(RemoteEnds, NoMessageGoesFromARemoteProducerToARemoteConsumer) {
+  for (const Delivery delivery : {Delivery::broadcast, Delivery::anycast}) {
+    const Rig<> rig{bridged({.producers = 2, .consumers = 2, .delivery = delivery, .prefetch = 1})};
+    rig.send_all({1, 2, 3}, 1);
+    rig.send_all({4, 5}, 0);
+    rig.out(0).close();
+    EXPECT_THAT(rig.drain(1), ElementsAre(4, 5));
+    EXPECT_EQ(rig.status(1), Status::closed);
+    EXPECT_THAT(rig.drain(0), testing::IsSupersetOf({1, 2, 3}));
+  }
+}
+
+TEST(RemoteEnds, ATapGetsAMessageOnceForAllThatItCarries) {
+  detail::ChannelShape shape =
+      bridged({.producers = 2, .consumers = 3, .delivery = Delivery::multicast});
+  shape.consumers[2].carried_by = 1;
+  const Rig<> rig{shape};
+  const auto tap = rig.wiring().tap(0, 1);
+  rig.out().send_to(ConsumerSet::of(1) | ConsumerSet::of(2), 1);
+  rig.out().send_to(ConsumerSet::of(2), 2);
+  rig.out().advance(Time{7});
+  for (const bool for_carrier : {true, false}) {
+    ASSERT_EQ(tap->acquire(), Status::ok);
+    EXPECT_EQ(tap->addressed(1), for_carrier);
+    EXPECT_TRUE(tap->addressed(2));
+    tap->release();
+  }
+  EXPECT_EQ(tap->acquire(), Status::empty);
+  EXPECT_EQ(tap->promise(), Time{7});
+  EXPECT_EQ(rig.wiring().tap(1, 1), nullptr);
+}
+
+TEST(RemoteEnds, ABridgePassesOnTimesAndGaps) {
+  const Rig<> rig;
+  const int value = 1;
+  rig.sender(0).send_bytes(std::as_bytes(std::span{&value, 1}), {},
+                           {.sent_at = Time{3}, .missed = 4});
+  const MessageInfo info = rig.next().second;
+  EXPECT_EQ(info.sent_at, Time{3});
+  EXPECT_EQ(info.missed, 4);
+}
+
+}  // namespace
+}  // namespace takt::test::remote_ends

@@ -1,0 +1,157 @@
+// Every end is a process that never sleeps, so that a kill most likely finds it inside the channel.
+
+#include <sched.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+
+#include <csignal>
+#include <random>
+#include <thread>
+
+#include "core/rig.hpp"
+#include "support/eventually.hpp"
+#include "support/ledger.hpp"
+#include "support/scratch.hpp"
+#include "support/shared_file.hpp"
+
+namespace takt::test::sudden_death {
+namespace {
+
+using namespace std::chrono_literals;
+
+class Trial {
+ public:
+  Trial(const Pattern& pattern, const detail::ChannelShape& shape)
+      : pattern_{pattern},
+        wiring_{detail::make_wiring(shape)},
+        memory_{scratch_ / "channel", wiring_->bytes()},
+        children_(shape.producers + shape.consumers.size()) {
+    wiring_->attach(memory_.data(), {});
+    for (std::size_t end = 0; end < children_.size(); ++end) {
+      start(end);
+    }
+  }
+  Trial(const Trial&) = delete;
+  Trial& operator=(const Trial&) = delete;
+  ~Trial() {
+    for (std::size_t end = 0; end < children_.size(); ++end) {
+      kill(end);
+    }
+  }
+
+  Ledger& ledger() const { return *ledger_.data<Ledger>(); }
+
+  void kill_and_replace(std::mt19937& random) {
+    const std::size_t end = random() % children_.size();
+    std::this_thread::sleep_for(random() % 500 * 1us);
+    kill(end);
+    if (random() % 4 != 0) {
+      end < producers() ? wiring_->bury_producer(end) : wiring_->bury_consumer(end - producers());
+      std::this_thread::sleep_for(random() % 200 * 1us);
+    }
+    start(end);
+  }
+
+  /// False if some end hangs or fails.
+  bool finish() {
+    const bool moved = eventually([&, before = ledger().deliveries.load()] {
+      return ledger().deliveries > before || ledger().begun[0] == Ledger::most_messages;
+    });
+    ledger().stopping = true;
+    return moved && std::ranges::all_of(children_, [](pid_t& child) {
+             int status = -1;
+             if (eventually([&] { return ::waitpid(child, &status, WNOHANG) == child; })) {
+               child = 0;
+             }
+             return status == 0;
+           });
+  }
+
+ private:
+  std::size_t producers() const { return pattern_.options.producers; }
+
+  void kill(std::size_t end) {
+    if (const pid_t child = std::exchange(children_[end], 0); child > 0) {
+      ::kill(child, SIGKILL);
+      ::waitpid(child, nullptr, 0);
+    }
+  }
+
+  void start(std::size_t end) {
+    children_[end] = ::fork();
+    ASSERT_NE(children_[end], -1);
+    if (children_[end] == 0) {
+      ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+      end < producers() ? produce(end) : consume(end - producers());
+      ::_exit(0);
+    }
+  }
+
+  void produce(std::size_t producer) {
+    const auto sender = wiring_->sender(producer);
+    Producer<std::string> out{*sender};
+    ledger().produce(producer, [&](std::uint64_t number) {
+      const Status status =
+          out.send_to(pattern_.addressees(number), serial_message<std::string>(producer, number));
+      if (status != Status::ok || number % 64 == 0) {
+        ::sched_yield();
+      }
+      return status;
+    });
+    eventually([&] { return ledger().stopping.load(); });
+    out.close();
+  }
+
+  void consume(std::size_t consumer) {
+    const auto receiver = wiring_->receiver(consumer);
+    Consumer<std::string, retry::None> in{*receiver};
+    for (Status status = Status::ok; status != Status::closed;) {
+      const auto loan = in.borrow();
+      status = loan.status();
+      if (loan) {
+        ledger().note(consumer, read_serial(std::string{*loan}), loan.info());
+      } else {
+        ::sched_yield();
+      }
+    }
+  }
+
+  Pattern pattern_;
+  Scratch scratch_;
+  std::unique_ptr<detail::Wiring> wiring_;
+  SharedFile memory_;
+  SharedFile ledger_{scratch_ / "ledger", sizeof(Ledger)};
+  std::vector<pid_t> children_;
+};
+
+class SuddenDeath : public testing::TestWithParam<Pattern> {
+ protected:
+  static void run(WhenFull when_full, OnRestart on_restart, int kills) {
+    ChannelOptions options = GetParam().options;
+    options.capacity = 61;
+    options.max_size = longest_text;
+    options.when_full = when_full;
+    Trial trial{GetParam(), Rig<std::string>::shape_of(options, on_restart)};
+    std::mt19937 random(testing::UnitTest::GetInstance()->random_seed());
+    for (int kill = 0; kill < kills; ++kill) {
+      trial.kill_and_replace(random);
+    }
+    ASSERT_TRUE(trial.finish());
+    const bool lossless = !is_lossy(when_full) && on_restart == OnRestart::resume;
+    EXPECT_EQ(trial.ledger().audit(GetParam(), lossless), "");
+  }
+};
+INSTANTIATE_TEST_SUITE_P(, SuddenDeath, testing::ValuesIn(all_patterns()),
+                         testing::PrintToStringParamName());
+
+TEST_P(SuddenDeath, UnderResumeNothingIsLostOrDoubled) {
+  run(WhenFull::reject, OnRestart::resume, 40);
+}
+
+TEST_P(SuddenDeath, WhereMessagesMayBeDroppedNoneIsTornOrDoubled) {
+  run(WhenFull::reject, OnRestart::discard, 10);
+  run(WhenFull::overwrite, OnRestart::resume, 10);
+}
+
+}  // namespace
+}  // namespace takt::test::sudden_death
