@@ -48,30 +48,38 @@ template <class Attempt>
 // Below, `send(const M&)` and `receive(M&)` return false if they must be tried again. Each workload
 // first runs a tenth of its count untimed, to fill the caches.
 
+/// The side of a stream that sends.
+template <class M, class Send>
+void produce(std::uint64_t count, Send send) {
+  for (std::uint64_t number = 1, last = count / 10 + count; number <= last; ++number) {
+    const M message = numbered<M>(number);
+    spin_until([&] { return send(message); });
+  }
+}
+
+/// The side that takes produce()'s messages and times them.
+template <class M, class Receive>
+Sample consume(std::uint64_t count, Receive receive) {
+  Sample sample;
+  M message{};
+  std::uint64_t number = 0;
+  for (const std::uint64_t part : {count / 10, count}) {
+    const Stopwatch stopwatch;
+    for (const std::uint64_t last = number + part; number < last;) {
+      spin_until([&] { return receive(message); });
+      check(message, ++number);
+    }
+    sample.cost = stopwatch.nanoseconds() / static_cast<double>(count);
+  }
+  return sample;
+}
+
 /// Nanoseconds per message, sent on one processor as fast as the other takes them.
 template <class M, class Send, class Receive>
 Sample stream(std::uint64_t count, Send send, Receive receive) {
-  const std::uint64_t warm_up = count / 10;
   Sample sample;
-  const auto producer = [=]() mutable {
-    for (std::uint64_t number = 1, last = warm_up + count; number <= last; ++number) {
-      const M message = numbered<M>(number);
-      spin_until([&] { return send(message); });
-    }
-  };
-  const auto consumer = [=, &sample]() mutable {
-    M message{};
-    std::uint64_t number = 0;
-    for (const std::uint64_t part : {warm_up, count}) {
-      const Stopwatch stopwatch;
-      for (const std::uint64_t last = number + part; number < last;) {
-        spin_until([&] { return receive(message); });
-        check(message, ++number);
-      }
-      sample.cost = stopwatch.nanoseconds() / static_cast<double>(part);
-    }
-  };
-  run_pinned({producer, consumer});
+  run_pinned(
+      {[=] { produce<M>(count, send); }, [=, &sample] { sample = consume<M>(count, receive); }});
   return sample;
 }
 
