@@ -17,6 +17,17 @@ inline constexpr const char* system_key = "system";
 inline constexpr const char* clock_key = "clock";
 inline constexpr const char* start_key = "start";
 
+/// Written last: the log time at which the run stopped.
+inline constexpr const char* end_record = "takt.end";
+inline constexpr const char* time_key = "time";
+
+/// Has a key for each producer that closed before the stop, and the log time as its value.
+inline constexpr const char* closed_record = "takt.closed";
+
+inline std::string closed_key(const std::string& channel, const std::string& producer) {
+  return channel + " " + producer;
+}
+
 /// Has a key for each channel with gaps, and the number of messages missed as its value.
 inline constexpr const char* missed_record = "takt.missed";
 inline constexpr const char* gaps_topic = "takt/gaps";

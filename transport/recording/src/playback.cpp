@@ -34,7 +34,6 @@ Playback::Playback(const McapFile& file, const std::vector<WantedChannel>& chann
                                        quote(wanted.name), suggest(wanted.name, topics))};
     }
     by_topic[*topic] = &wanted;
-    total_messages_ += summary.topics.at(*topic).messages;
   }
   std::vector<std::uint16_t> ids;
   for (const auto& [id, channel] : file.contents().channels) {
@@ -68,8 +67,18 @@ void Playback::add_track(const WantedChannel& wanted, std::uint16_t id,
     stamps = recorded == "data" ? Stamps::data : Stamps::clock;
   }
   track_by_id_[id] = tracks_.size();
-  tracks_.push_back({wanted.name, wanted.type, stamps, property(conventions::producer_key),
-                     property(conventions::addressees_key)});
+  PlayedTrack track{{wanted.name, wanted.type, stamps, property(conventions::producer_key),
+                     property(conventions::addressees_key)}};
+  const McapContents& contents = file_.contents();
+  if (const auto count = contents.message_counts.find(id); count != contents.message_counts.end()) {
+    track.messages = count->second;
+  }
+  if (const auto closed = conventions::number(
+          conventions::property(contents, conventions::closed_record,
+                                conventions::closed_key(channel.topic, track.producer)))) {
+    track.closed_after = Duration{static_cast<std::int64_t>(*closed - start_)};
+  }
+  tracks_.push_back(std::move(track));
 }
 
 std::optional<PlayedMessage> Playback::next() {

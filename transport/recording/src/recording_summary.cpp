@@ -1,5 +1,7 @@
 #include <takt/transport/recording/detail/recording_summary.hpp>
 
+#include <algorithm>
+
 #include "conventions.hpp"
 
 namespace takt::detail {
@@ -13,6 +15,11 @@ RecordingSummary summarise(const McapContents& contents) {
       .simulated = of_run(conventions::clock_key) == "simulated",
       .start = conventions::number(of_run(conventions::start_key))
                    .value_or(contents.times.empty() ? 0 : contents.times.first)};
+  const std::uint64_t end =
+      conventions::number(
+          conventions::property(contents, conventions::end_record, conventions::time_key))
+          .value_or(contents.times.last);
+  summary.length = Duration{std::min<std::uint64_t>(end - std::min(end, summary.start), INT64_MAX)};
   for (const auto& [id, channel] : contents.channels) {
     TopicSummary& topic = summary.topics[channel.topic];
     topic.type = conventions::property(channel.properties, conventions::type_key);

@@ -24,6 +24,7 @@ struct RecordedType {
 
 struct OpenTrack {
   std::string channel;
+  std::string producer;
   Stamps stamps;
   RecordedForm* form;
   std::uint16_t id;
@@ -41,6 +42,8 @@ struct RecordingWriter::State {
   std::uint16_t gaps_channel = 0;
   std::uint32_t gaps = 0;
   std::map<std::string, std::uint64_t> missed{};
+  /// The metadata records that finish() writes.
+  std::map<std::string, McapProperties> closing{};
 
   std::uint64_t logged(Time time) const {
     return log_offset + static_cast<std::uint64_t>(time.count());
@@ -82,7 +85,7 @@ std::size_t RecordingWriter::add_track(const Track& track) {
   }
   const std::uint16_t id =
       state_->file.add_channel({type->second.schema, track.channel, "protobuf", properties});
-  state_->tracks.push_back({track.channel, track.stamps, &type->second.form, id});
+  state_->tracks.push_back({track.channel, track.producer, track.stamps, &type->second.form, id});
   return state_->tracks.size() - 1;
 }
 
@@ -110,18 +113,28 @@ void RecordingWriter::mark_gap(std::size_t track, Time time, std::uint64_t misse
        fmt::format(R"({{"channel":{},"missed":{}}})", json_string(open.channel), missed)});
 }
 
+void RecordingWriter::mark_closed(std::size_t track, Time time) {
+  const OpenTrack& open = state_->tracks[track];
+  const std::string key = conventions::closed_key(open.channel, open.producer);
+  state_->closing[conventions::closed_record][key] = std::to_string(state_->logged(time));
+}
+
+void RecordingWriter::mark_end(Time time) {
+  state_->closing[conventions::end_record][conventions::time_key] =
+      std::to_string(state_->logged(time));
+}
+
 void RecordingWriter::flush() {
   state_->file.flush();
 }
 
 void RecordingWriter::finish() {
   state_->file.flush();
-  if (!state_->missed.empty()) {
-    McapProperties totals;
-    for (const auto& [channel, missed] : state_->missed) {
-      totals[channel] = std::to_string(missed);
-    }
-    state_->file.add_metadata(conventions::missed_record, totals);
+  for (const auto& [channel, missed] : state_->missed) {
+    state_->closing[conventions::missed_record][channel] = std::to_string(missed);
+  }
+  for (const auto& [name, properties] : state_->closing) {
+    state_->file.add_metadata(name, properties);
   }
   state_->file.finish();
 }

@@ -22,6 +22,13 @@ struct WantedChannel {
   Stamps stamps = Stamps::clock;      ///< For a file that does not say.
 };
 
+/// One from another program has no producer and no addressees.
+struct PlayedTrack : Track {
+  std::uint64_t messages = 0;
+  /// From the start of the recording, if its producer is known to have closed.
+  std::optional<Duration> closed_after;
+};
+
 struct PlayedMessage {
   std::size_t track = 0;
   Duration sent_after{0};  ///< From the start of the recording.
@@ -44,9 +51,7 @@ class Playback {
   Playback(const McapFile& file, const std::vector<WantedChannel>& channels);
   ~Playback();
 
-  /// A track from another program has no producer and no addressees.
-  const std::vector<Track>& tracks() const { return tracks_; }
-  std::uint64_t total_messages() const { return total_messages_; }
+  const std::vector<PlayedTrack>& tracks() const { return tracks_; }
 
   /// Valid until the next call. Throws RecordingError at one that cannot be read.
   std::optional<PlayedMessage> next();
@@ -56,10 +61,9 @@ class Playback {
 
   const McapFile& file_;
   std::uint64_t start_ = 0;
-  std::vector<Track> tracks_;
+  std::vector<PlayedTrack> tracks_;
   std::vector<std::unique_ptr<MessageDecoder>> decoders_;
   std::map<std::uint16_t, std::size_t> track_by_id_;
-  std::uint64_t total_messages_ = 0;
   std::optional<McapCursor> cursor_;
 };
 

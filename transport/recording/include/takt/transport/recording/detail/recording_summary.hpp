@@ -4,6 +4,7 @@
 #include <map>
 #include <string>
 
+#include <takt/core/time.hpp>
 #include <takt/transport/recording/detail/mcap_file.hpp>
 
 namespace takt::detail {
@@ -21,6 +22,8 @@ struct RecordingSummary {
   bool simulated = false;
   /// The log time of the system's start, or else of the first message.
   std::uint64_t start = 0;
+  /// From `start` until the run stopped, or else until the last message.
+  Duration length{0};
   std::map<std::string, TopicSummary, std::less<>> topics;
   bool has_gaps = false;
 };

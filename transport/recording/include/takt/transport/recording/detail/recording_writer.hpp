@@ -43,6 +43,11 @@ class RecordingWriter {
   /// Notes that the track lacks `missed` messages from before `time`.
   void mark_gap(std::size_t track, Time time, std::uint64_t missed);
 
+  /// Notes that the track's producer has closed its output.
+  void mark_closed(std::size_t track, Time time);
+  /// Notes that the run covered the releases before `time`.
+  void mark_end(Time time);
+
   void flush();
   void finish();
 

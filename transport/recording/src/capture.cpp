@@ -1,0 +1,115 @@
+#include <takt/transport/recording/detail/capture.hpp>
+
+#include <utility>
+
+namespace takt::detail {
+namespace {
+
+constexpr int messages_per_turn = 256;
+/// A producer that outlives the recorder must not keep it from finishing.
+constexpr int last_turns = 1024;
+
+}  // namespace
+
+void Capture::add_tap(const Track& track, Receiver& tap, std::vector<std::string> consumers) {
+  taps_.push_back({track, &tap, std::move(consumers), writer_.add_track(track)});
+}
+
+void Capture::add_observer(Track track, std::unique_ptr<Observer> observer,
+                           const std::vector<std::string>& producers) {
+  watches_.push_back({std::move(observer)});
+  for (const std::string& producer : producers) {
+    track.producer = producer;
+    watches_.back().tracks.push_back(writer_.add_track(track));
+  }
+}
+
+bool Capture::pump() {
+  bool more = false;
+  const auto give_turns = [&](auto& sources) {
+    for (auto& source : sources) {
+      int taken = 0;
+      while (taken < messages_per_turn && take(source)) {
+        ++taken;
+      }
+      more = more || taken == messages_per_turn;
+    }
+  };
+  give_turns(taps_);
+  give_turns(watches_);
+  if (!clock_.simulated() && clock_.now() - flushed_at_ >= flush_interval) {
+    writer_.flush();
+    flushed_at_ = clock_.now();
+  }
+  return more;
+}
+
+void Capture::stop(Time end) {
+  writer_.mark_end(end);
+  stopped_ = true;
+}
+
+void Capture::finish() {
+  for (int turn = 0; turn < last_turns && pump();) {
+    ++turn;
+  }
+  writer_.finish();
+}
+
+bool Capture::take(Tap& tap) {
+  const Status status = tap.receiver->acquire();
+  if (status == Status::ok) {
+    write(track_of_held(tap), tap.receiver->held());
+    tap.receiver->release();
+  }
+  const bool was_closed = std::exchange(tap.closed, status == Status::closed);
+  if (tap.closed && !was_closed && !stopped_) {
+    writer_.mark_closed(tap.to_all, clock_.now());
+  }
+  return status == Status::ok;
+}
+
+bool Capture::take(Watch& watch) {
+  Held message;
+  if (watch.observer->next(message) != Status::ok) {
+    return false;
+  }
+  write(watch.tracks.at(message.info.producer), message);
+  return true;
+}
+
+std::size_t Capture::track_of_held(Tap& tap) {
+  bool all = true;
+  addressed_.resize(tap.consumers.size());
+  for (std::size_t consumer = 0; consumer < addressed_.size(); ++consumer) {
+    addressed_[consumer] = tap.receiver->addressed(consumer);
+    all = all && addressed_[consumer];
+  }
+  if (all) {
+    return tap.to_all;
+  }
+  const auto [entry, added] = tap.to_some.try_emplace(addressed_);
+  if (added) {
+    Track track = tap.track;
+    for (std::size_t consumer = 0; consumer < addressed_.size(); ++consumer) {
+      if (addressed_[consumer]) {
+        track.addressees.append(track.addressees.empty() ? "" : ",") += tap.consumers[consumer];
+      }
+    }
+    entry->second = writer_.add_track(track);
+  }
+  return entry->second;
+}
+
+void Capture::write(std::size_t track, const Held& message) {
+  const MessageInfo& info = message.info;
+  const Time sent_at = info.timed ? info.sent_at : clock_.now();
+  if (info.missed > 0) {
+    writer_.mark_gap(track, sent_at, info.missed);
+    missed_ += info.missed;
+  }
+  writer_.write(track, sent_at, info.timed ? info.stamp : sent_at, message.bytes());
+  ++recorded_;
+}
+
+}  // namespace takt::detail
