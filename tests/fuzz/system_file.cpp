@@ -1,0 +1,55 @@
+// Reads and checks any bytes as a system file. A first line `--set PATH=VALUE` is an override.
+
+#include <cstdint>
+#include <cstdlib>
+#include <string_view>
+
+#include <takt/config/detail/text.hpp>
+#include <takt/config/read.hpp>
+#include <takt/topology/detail/check.hpp>
+
+namespace {
+
+void insist(bool holds) {
+  if (!holds) {
+    std::abort();
+  }
+}
+
+/// Even after a mistake, a plan's indices are valid and refer to each other.
+void check_plan_indices(const takt::detail::Plan& plan, bool faultless) {
+  for (std::size_t index = 0; index < plan.ports.size(); ++index) {
+    const takt::detail::PortPlan& port = plan.ports[index];
+    for (const auto [channel, place] : port.channels) {
+      const takt::detail::ChannelPlan& joined = plan.channels.at(channel);
+      const bool input = port.direction == takt::detail::Direction::input;
+      insist((input ? joined.consumers : joined.producers).at(place) == index);
+      insist(!faultless || (joined.sound && !joined.type.empty() && joined.type == port.type));
+    }
+  }
+  for (const takt::detail::ComponentPlan& component : plan.components) {
+    insist(plan.processes.at(component.process).node < plan.nodes.size());
+    insist(component.external() || plan.threads.at(component.thread).process == component.process);
+    insist(!faultless || component.sound);
+  }
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  std::string_view text{reinterpret_cast<const char*>(data), size};
+  takt::Overrides overrides;
+  if (const std::size_t end = text.find('\n'); text.starts_with("--set ") && end < size) {
+    overrides.emplace_back(text.substr(6, end - 6));
+    text.remove_prefix(end + 1);
+  }
+  takt::Diagnostics diagnostics;
+  const takt::detail::Plan plan = takt::detail::check(
+      takt::read_system_text(text, "/fuzz.yaml", diagnostics, overrides), diagnostics);
+  check_plan_indices(plan, !diagnostics.has_errors());
+
+  std::string said = diagnostics.to_string();
+  std::erase(said, '\n');
+  insist(takt::detail::terminal_safe(said) == said);
+  return 0;
+}
