@@ -14,7 +14,7 @@
 namespace takt::detail::gateway {
 namespace {
 
-using google::protobuf::Descriptor;
+using MessageDescriptor = google::protobuf::Descriptor;
 using google::protobuf::DescriptorPool;
 using google::protobuf::FieldDescriptor;
 
@@ -32,7 +32,7 @@ class Schema : private DescriptorPool::ErrorCollector {
   }
 
   /// Null if the bytes do not describe the message.
-  const Descriptor* root() const { return root_; }
+  const MessageDescriptor* root() const { return root_; }
 
  private:
   void AddError(const std::string& /*file*/, const std::string& /*element*/,
@@ -41,7 +41,7 @@ class Schema : private DescriptorPool::ErrorCollector {
 
   google::protobuf::SimpleDescriptorDatabase database_;
   DescriptorPool pool_{&database_, this};
-  const Descriptor* root_ = nullptr;
+  const MessageDescriptor* root_ = nullptr;
 };
 
 /// One type for each group of types that can read each other's values.
@@ -74,7 +74,8 @@ std::string declared_type(const FieldDescriptor& field) {
   return fmt::format("{}{}", field.is_repeated() ? "repeated " : "", field.type_name());
 }
 
-const FieldDescriptor* required_but_absent(const Descriptor& message, const Descriptor& other) {
+const FieldDescriptor* required_but_absent(const MessageDescriptor& message,
+                                           const MessageDescriptor& other) {
   for (int i = 0; i < message.field_count(); ++i) {
     const FieldDescriptor* field = message.field(i);
     if (field->is_required() && other.FindFieldByNumber(field->number()) == nullptr) {
@@ -84,10 +85,11 @@ const FieldDescriptor* required_but_absent(const Descriptor& message, const Desc
   return nullptr;
 }
 
-using MessagePair = std::pair<const Descriptor*, const Descriptor*>;
+using MessagePair = std::pair<const MessageDescriptor*, const MessageDescriptor*>;
 
 /// Compares the fields of two messages, and adds the pairs of messages within them to `nested`.
-std::optional<std::string> field_conflict(const Descriptor& ours, const Descriptor& theirs,
+std::optional<std::string> field_conflict(const MessageDescriptor& ours,
+                                          const MessageDescriptor& theirs,
                                           std::vector<MessagePair>& nested) {
   for (const FieldDescriptor* field :
        {required_but_absent(ours, theirs), required_but_absent(theirs, ours)}) {
