@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <string_view>
 #include <tuple>
 
@@ -122,22 +123,27 @@ Diagnostic& Diagnostics::add(Diagnostic diagnostic) {
 }
 
 std::vector<Diagnostic> Diagnostics::sorted() const {
-  std::vector<Diagnostic> result = all_;
-  std::ranges::stable_sort(result, {}, [](const Diagnostic& diagnostic) {
+  std::multimap<std::tuple<bool, std::string_view, std::uint32_t>, const Diagnostic*> by_place;
+  for (const Diagnostic& diagnostic : all_) {
     const Position& at = diagnostic.at;
     const std::string_view name = at.known() ? std::string_view{at.source->name} : "";
-    return std::tuple{!at.known(), name, at.offset};
-  });
+    by_place.emplace(std::tuple{!at.known(), name, at.offset}, &diagnostic);
+  }
+  std::vector<Diagnostic> result;
+  result.reserve(all_.size());
+  for (const auto& [place, diagnostic] : by_place) {
+    result.push_back(*diagnostic);
+  }
   return result;
 }
 
 std::string Diagnostics::to_string() const {
   std::vector<Diagnostic> shown = sorted();
-  if (shown.size() > most_printed) {
+  if (shown.size() > most_printed && has_errors()) {
     // Warnings must not crowd out the errors.
-    std::ranges::stable_sort(shown, {}, &Diagnostic::severity);
-    shown.resize(most_printed);
+    std::erase_if(shown, [](const Diagnostic& one) { return one.severity == Severity::warning; });
   }
+  shown.resize(std::min(shown.size(), most_printed));
   std::string text;
   for (const Diagnostic& one : shown) {
     text +=

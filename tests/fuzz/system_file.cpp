@@ -1,4 +1,4 @@
-// Reads and checks any bytes as a system file. A first line `--set PATH=VALUE` is an override.
+// Reads, checks and budgets any bytes as a system file. A first line `--set X` is an override.
 
 #include <cstdint>
 #include <cstdlib>
@@ -6,6 +6,7 @@
 
 #include <takt/config/detail/text.hpp>
 #include <takt/config/read.hpp>
+#include <takt/topology/detail/budget.hpp>
 #include <takt/topology/detail/check.hpp>
 
 namespace {
@@ -47,6 +48,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const takt::detail::Plan plan = takt::detail::check(
       takt::read_system_text(text, "/fuzz.yaml", diagnostics, overrides), diagnostics);
   check_plan_indices(plan, !diagnostics.has_errors());
+  if (!diagnostics.has_errors()) {
+    takt::detail::work_out_budget(plan, takt::detail::default_wake_up, diagnostics);
+  }
 
   std::string said = diagnostics.to_string();
   std::erase(said, '\n');

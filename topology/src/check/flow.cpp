@@ -1,36 +1,15 @@
 #include "check/draft.hpp"
+#include "flow_graph.hpp"
 
 // Rules about how messages travel through the whole system.
 
 namespace takt::detail {
 namespace {
 
-/// What waits for what under `when_full: wait`. A method waits for the outputs that it sends on, an
-/// output for its channels, and a channel for the methods that take its messages. The vertices are
-/// the channels, then the ports, then the methods.
-std::vector<std::vector<std::size_t>> waits_for_graph(const Plan& plan) {
-  const std::size_t first_port = plan.channels.size();
-  const std::size_t first_method = first_port + plan.ports.size();
-  std::vector<std::vector<std::size_t>> edges(first_method + plan.methods.size());
-  for (std::size_t index = 0; index < plan.channels.size(); ++index) {
-    const ChannelPlan& channel = plan.channels[index];
-    for (const std::size_t port : channel.producers) {
-      edges[first_port + port].push_back(index);
-    }
-    for (const std::size_t consumer : channel.consumers) {
-      const PortPlan& port = plan.ports[consumer];
-      if (port.method != no_index && channel.shape.kind != ChannelKind::state &&
-          port.when_full.value_or(channel.shape.when_full) == WhenFull::wait) {
-        edges[index].push_back(first_method + port.method);
-      }
-    }
-  }
-  for (std::size_t method = 0; method < plan.methods.size(); ++method) {
-    for (const Sends& sends : plan.methods[method].sends) {
-      edges[first_method + method].push_back(first_port + sends.port);
-    }
-  }
-  return edges;
+/// Whether a full lane to this input holds back the methods that send to it.
+bool makes_senders_wait(const ChannelPlan& channel, const PortPlan& input) {
+  return channel.shape.kind != ChannelKind::state &&
+         input.when_full.value_or(channel.shape.when_full) == WhenFull::wait;
 }
 
 struct SearchStep {
@@ -68,7 +47,7 @@ void report_wait_cycle(const Draft& draft, const std::vector<SearchStep>& trail,
 void check_wait_cycles(const Draft& draft) {
   constexpr std::size_t unseen = no_index;
   constexpr std::size_t finished = no_index - 1;
-  const auto edges = waits_for_graph(draft.plan);
+  const auto edges = FlowGraph{draft.plan, makes_senders_wait}.edges;
   std::vector<std::size_t> depth(edges.size(), unseen);
   std::vector<SearchStep> trail;
   for (std::size_t root = 0; root < draft.plan.channels.size(); ++root) {

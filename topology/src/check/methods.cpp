@@ -157,7 +157,8 @@ class MethodAdder {
   }
 
   void set_sends(const MethodSpec& spec, MethodPlan& method) {
-    if (!spec.sends.written()) {
+    method.sends_written = spec.sends.written();
+    if (!method.sends_written) {
       imply_sends(method);
     }
     for (const SendSpec& send : spec.sends.value_or(std::vector<SendSpec>{})) {

@@ -125,6 +125,7 @@ struct MethodPlan {
   Setting<Duration> finish_by;
   Setting<Duration> takes;
   std::vector<Sends> sends;  ///< One on every output, unless written.
+  bool sends_written = false;
 };
 
 struct ComponentPlan {
