@@ -4,6 +4,9 @@ if(NOT TAKT_BUILD_FUZZ)
   return()
 endif()
 
+find_package(fmt REQUIRED)
+find_package(Protobuf REQUIRED)
+
 get_property(libraries GLOBAL PROPERTY TAKT_LIBRARIES)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 foreach(source IN LISTS sources)
@@ -16,7 +19,6 @@ foreach(source IN LISTS sources)
   foreach(library IN LISTS libraries)
     target_include_directories(fuzz_${name} PRIVATE
       $<TARGET_PROPERTY:${library},INCLUDE_DIRECTORIES>)
-    target_link_libraries(fuzz_${name} PRIVATE
-      ${library} $<TARGET_PROPERTY:${library},LINK_LIBRARIES>)
   endforeach()
+  target_link_libraries(fuzz_${name} PRIVATE ${libraries} fmt::fmt protobuf::libprotobuf)
 endforeach()
