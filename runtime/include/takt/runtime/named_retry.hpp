@@ -8,26 +8,23 @@
 
 namespace takt::detail {
 
+template <class Strategy>
+concept Sleeps = Strategy::sleeps;
+
 /// A retry strategy whose type the system file chooses. Each input has its own copy.
 struct AnyRetry {
   template <class Strategy>
   static AnyRetry of(Strategy strategy) {
-    return {limit_of(strategy), is_signalled(strategy), requires {requires Strategy::sleeps;
+    return {limit_of(strategy), is_signalled(strategy), Sleeps<Strategy>, strategy};
   }
-  , strategy
+
+  bool operator()(const Attempt& attempt) const { return pause(attempt); }
+
+  Duration limit{0};
+  bool signalled = false;
+  bool sleeps = false;
+  std::function<bool(const Attempt&)> pause;
 };
-}  // namespace takt::detail
-
-bool operator()(const Attempt& attempt) const {
-  return pause(attempt);
-}
-
-Duration limit{0};
-bool signalled = false;
-bool sleeps = false;
-std::function<bool(const Attempt&)> pause;
-}
-;
 
 bool register_retry(std::string name, AnyRetry strategy);
 

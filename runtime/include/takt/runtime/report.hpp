@@ -66,7 +66,4 @@ struct Report {
 /// As `takt run --report` writes it. `one_line` leaves out the indentation.
 std::string to_json(const Report& report, bool one_line = false);
 
-/// The tables with which `takt run` closes.
-std::string to_table(const Report& report);
-
 }  // namespace takt

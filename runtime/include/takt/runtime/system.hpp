@@ -18,9 +18,12 @@
 
 namespace takt {
 
+class System;
+
 namespace detail {
 class Run;
-}
+void request_node_stop(System& system) noexcept;
+}  // namespace detail
 
 /// A system could not start, or failed while running.
 class RunError : public std::runtime_error {
@@ -124,6 +127,8 @@ class System {
   detail::Run& run() const { return *run_; }
 
  private:
+  friend void detail::request_node_stop(System& system) noexcept;
+
   detail::OutputPort& find_output(std::string_view port, const detail::MessageType& type);
   detail::InputPort& find_input(std::string_view port, const detail::MessageType& type);
 

@@ -13,6 +13,15 @@
 
 namespace takt::detail {
 
+/// Why a run ends.
+enum class Ending : std::uint8_t {
+  none,
+  finished,  ///< All components have, or a required one.
+  timed,     ///< Its time is up.
+  /// By a signal, a call or a failure. Streams to whoever carries on stay open for a successor.
+  interrupted,
+};
+
 /// What a running system offers a bridge. Any thread may use it once the bridge is open.
 class BridgeContext {
  public:
@@ -22,6 +31,8 @@ class BridgeContext {
   virtual Clock clock() const = 0;
   /// `never` until the node's processes have all started.
   virtual Time start_time() const = 0;
+
+  virtual Ending ending() const = 0;
 
   /// Of a channel on which the bridge hosts an end. It makes those ends itself, in open().
   virtual Wiring& wiring(std::size_t channel) = 0;
@@ -40,6 +51,11 @@ class BridgeContext {
 
   /// While true, the run does not end just because this process's components have finished.
   virtual void keep_running(bool keep) = 0;
+
+  /// Ends the whole node's run after the releases before `time`.
+  virtual void stop_at(Time time) = 0;
+  /// Whether this process has run before, while the node lived.
+  virtual bool restarted() const = 0;
 
   virtual void log(const std::string& line) = 0;
   /// Fails the run, as an exception from any of the bridge's functions does.

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include <takt/core/status.hpp>
 #include <takt/core/time.hpp>
 #include <takt/runtime/detail/handler.hpp>
 

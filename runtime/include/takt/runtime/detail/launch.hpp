@@ -13,7 +13,12 @@ struct Launch {
   bool simulated = false;
   std::optional<std::uint64_t> seed;
   Bridges bridges;  ///< They edit the deployment after the file's own.
+  bool checks_only = false;
+  bool supervised = false;  ///< A supervisor has printed the warnings.
 };
+
+/// Begins a stop of all processes on the node. It is safe in a signal handler.
+void request_node_stop(System& system) noexcept;
 
 /// `diagnostics` holds what reading `spec` found. Throws as System::load() does.
 System launch(SystemSpec spec, Diagnostics diagnostics, const LoadOptions& options, Launch how);

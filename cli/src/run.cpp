@@ -1,0 +1,170 @@
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <iostream>
+#include <system_error>
+
+#include <takt/config/detail/text.hpp>
+#include <takt/runtime/detail/check_system.hpp>
+#include <takt/runtime/detail/launch.hpp>
+#include <takt/runtime/detail/supervisor.hpp>
+#include <takt/topology/detail/check.hpp>
+
+#include "command.hpp"
+#include "stop_signals.hpp"
+#include "summary.hpp"
+#include "system_file.hpp"
+
+namespace takt::cli {
+namespace {
+
+/// Set for a supervisor's children.
+constexpr const char* supervised_variable = "TAKT_SUPERVISED";
+
+LoadOptions load_options(const Arguments& arguments) {
+  return {.process = arguments.get("--process").value_or(""),
+          .node = arguments.get("--node").value_or(""),
+          .instance = arguments.get("--instance").value_or(""),
+          .run_for = arguments.get<Duration>("--for"),
+          .timed = arguments.has("--timed")};
+}
+
+/// Finds out before the run that its report could not be written, and changes no file.
+void check_report_path(const Arguments& arguments) {
+  const std::optional<std::string> path = arguments.get("--report");
+  if (!path || *path == "-") {
+    return;
+  }
+  std::error_code ignored;
+  if (std::filesystem::equivalent(*path, *arguments.get("FILE"), ignored)) {
+    throw ConfigError{"--report would overwrite the system file"};
+  }
+  const bool existed = std::filesystem::exists(*path, ignored);
+  if (!std::filesystem::is_fifo(*path, ignored) && !std::ofstream{*path, std::ios::app}) {
+    throw ConfigError{"cannot write the report " + detail::quote(*path) + ": " +
+                      std::generic_category().message(errno)};
+  }
+  if (!existed) {
+    std::filesystem::remove(*path, ignored);
+  }
+}
+
+void close_with(const Report& report, const Arguments& arguments) {
+  std::cerr << summary_of(report);
+  if (const std::optional<std::string> path = arguments.get("--report")) {
+    std::ofstream file;
+    if (*path != "-") {
+      file.open(*path);
+    }
+    if (!((*path == "-" ? std::cout : file) << to_json(report) << '\n' << std::flush)) {
+      throw std::system_error{errno, std::generic_category(), "cannot write the report " + *path};
+    }
+  }
+}
+
+std::vector<std::string> child_command(const Arguments& arguments) {
+  std::vector<std::string> command{std::filesystem::read_symlink("/proc/self/exe"), "run",
+                                   std::filesystem::absolute(*arguments.get("FILE"))};
+  for (const Parameter& parameter : commands().at("run").parameters) {
+    if (parameter.positional() || parameter.name == "--report" || parameter.name == "--metrics") {
+      continue;
+    }
+    for (const std::string& value : arguments.all(parameter.name)) {
+      command.push_back(parameter.value.empty() ? parameter.name : parameter.name + "=" + value);
+    }
+  }
+  return command;
+}
+
+int supervise(detail::Plan plan, const std::vector<std::size_t>& processes,
+              const Arguments& arguments) {
+  setenv(supervised_variable, "1", 1);
+  detail::Supervisor supervisor{std::move(plan), processes, load_options(arguments).instance,
+                                child_command(arguments)};
+  const int status = supervisor.run(stop_requested());
+  if (status != exit_mistake) {
+    close_with(supervisor.report(), arguments);
+  }
+  return status;
+}
+
+int run_here(SystemSpec spec, Diagnostics diagnostics, const Arguments& arguments,
+             bool supervised) {
+  for (ThreadSpec& thread : spec.threads) {
+    if (thread.external.value_or(false)) {
+      thread.external = false;  // There is no host to drive it.
+    }
+  }
+  detail::Launch how{.simulated = arguments.has("--simulate"),
+                     .seed = arguments.get<std::uint64_t>("--seed"),
+                     .supervised = supervised};
+  System system = detail::launch(std::move(spec), std::move(diagnostics), load_options(arguments),
+                                 std::move(how));
+  const StopOnSignal stop_on_signal{system};
+  int status = exit_done;
+  try {
+    system.wait();
+  } catch (const RunError& error) {
+    std::cerr << "error: " << error.what() << '\n';
+    status = exit_failed;
+  }
+  if (!supervised) {
+    close_with(system.report(), arguments);
+  }
+  return status;
+}
+
+int run_file(const Arguments& arguments) {
+  const bool supervised = std::getenv(supervised_variable) != nullptr && arguments.has("--process");
+  unsetenv(supervised_variable);
+  constexpr Duration beyond_drain = std::chrono::seconds{10};
+  catch_stop_signals(beyond_drain, supervised);
+  if (arguments.has("--seed") && !arguments.has("--simulate")) {
+    throw ConfigError{"--seed needs --simulate"};
+  }
+  const LoadOptions options = load_options(arguments);
+  check_report_path(arguments);
+
+  Diagnostics diagnostics;
+  SystemSpec spec = read_system(arguments, diagnostics);
+  Diagnostics of_plan = diagnostics;
+  detail::Plan plan = detail::check(spec, of_plan);
+  catch_stop_signals(detail::after(Time{plan.drain}, beyond_drain).time_since_epoch(), supervised);
+  const std::vector<std::size_t> processes = detail::chosen_processes(plan, options, of_plan);
+  const bool needs_supervisor =
+      processes.size() > 1 ||
+      (processes.size() == 1 && plan.processes[processes[0]].restart == Restart::on_failure);
+  if (!needs_supervisor || arguments.has("--simulate") || arguments.has("--process")) {
+    return run_here(std::move(spec), std::move(diagnostics), arguments, supervised);
+  }
+  // One node's machine may lack the others' libraries, so there each process checks its own share.
+  if (options.node.empty()) {
+    detail::check_system(std::move(spec), diagnostics);
+  } else {
+    diagnostics = of_plan;
+  }
+  diagnostics.throw_if_errors();
+  std::cerr << diagnostics.to_string();
+  return supervise(std::move(plan), processes, arguments);
+}
+
+const Registration run_command{
+    {.name = "run",
+     .summary = "Run a system",
+     .parameters =
+         {file_parameter(),
+          {.name = "--for",
+           .value = "DURATION",
+           .help = "Stop after the releases before this time"},
+          set_parameter(),
+          {.name = "--report", .value = "OUT.json", .help = "Write the closing counts as JSON"},
+          {.name = "--timed", .help = "Put times on all messages, to report every start delay"},
+          {.name = "--process", .value = "NAME", .help = "Be this one process of the system"},
+          {.name = "--node", .value = "NAME", .help = "Run only this node's processes"},
+          {.name = "--instance", .value = "NAME", .help = "Which copy of the node this is"},
+          {.name = "--simulate", .help = "Run the whole file on one thread, in virtual time"},
+          {.name = "--seed", .value = "N", .help = "Vary a simulation's run times and ties"}},
+     .run = run_file}};
+
+}  // namespace
+}  // namespace takt::cli

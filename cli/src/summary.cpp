@@ -1,0 +1,72 @@
+#include "summary.hpp"
+
+#include <fmt/format.h>
+
+#include <takt/config/detail/scalars.hpp>
+#include <takt/config/detail/text.hpp>
+
+#include "table.hpp"
+
+namespace takt::cli {
+namespace {
+
+using std::to_string;
+
+Table summary_of_channels(const Report& report) {
+  Table table{
+      {{"channel", Align::left}, {"sent"}, {"received"}, {"rejected"}, {"dropped"}, {"queued"}}};
+  for (const auto& [name, channel] : report.channels) {
+    table.rows.push_back({name, to_string(channel.sent), to_string(channel.received),
+                          to_string(channel.rejected), to_string(channel.dropped),
+                          to_string(channel.queued)});
+  }
+  return table;
+}
+
+Table summary_of_methods(const Report& report) {
+  Table table{{{"method", Align::left},
+               {"runs"},
+               {"skipped"},
+               {"late"},
+               {"missed"},
+               {"overruns"},
+               {"delay p50"},
+               {"p99"},
+               {"max"}}};
+  for (const auto& [name, method] : report.methods) {
+    const Percentiles& delays = method.start_delay;
+    const auto shown = [&](Duration delay) {
+      return delays.count == 0 ? "-" : detail::format_duration_briefly(delay);
+    };
+    table.rows.push_back({name, to_string(method.runs), to_string(method.skipped),
+                          to_string(method.late_starts), to_string(method.deadline_misses),
+                          to_string(method.overruns), shown(delays.p50), shown(delays.p99),
+                          shown(delays.max)});
+  }
+  return table;
+}
+
+Table summary_of_processes(const Report& report) {
+  Table table{{{"process", Align::left}, {"node", Align::left}, {"starts"}}};
+  for (const auto& [name, process] : report.processes) {
+    if (report.processes.size() > 1) {
+      table.rows.push_back({name, process.node, to_string(process.starts)});
+    }
+  }
+  return table;
+}
+
+}  // namespace
+
+std::string summary_of(const Report& report) {
+  std::string text = fmt::format("{} ran for {}{}\n", detail::terminal_safe(report.system),
+                                 detail::format_duration_briefly(report.elapsed),
+                                 report.simulated ? " of simulated time" : "");
+  for (const Table& table :
+       {summary_of_channels(report), summary_of_methods(report), summary_of_processes(report)}) {
+    text += table.rows.empty() ? "" : "\n" + to_text(table);
+  }
+  return text;
+}
+
+}  // namespace takt::cli

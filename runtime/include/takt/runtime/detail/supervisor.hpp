@@ -1,0 +1,40 @@
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <takt/runtime/system.hpp>
+#include <takt/topology/detail/plan.hpp>
+
+namespace takt::detail {
+
+/// The processes that `options.process` and `options.node` select. Reports names that are wrong.
+std::vector<std::size_t> chosen_processes(const Plan& plan, const LoadOptions& options,
+                                          Diagnostics& diagnostics);
+
+/// Starts a system's processes as children of this one, restarts those that ask for it, and labels
+/// what they write to standard error. It holds their shared memory, so counts outlive a crash.
+///
+/// A child is sent SIGTERM to stop, and also if this process dies.
+class Supervisor {
+ public:
+  /// Each child runs `command` with `--process NAME` added. Throws RunError if the system runs.
+  Supervisor(Plan plan, const std::vector<std::size_t>& processes, const std::string& instance,
+             std::vector<std::string> command);
+  ~Supervisor();
+
+  /// Returns the exit status when all have ended: 0, 1 for a failure or 2 for a mistake.
+  int run(const std::atomic<bool>& stop_requested);
+
+  /// Any thread may call it.
+  Report report() const;
+
+ private:
+  class Family;
+  std::unique_ptr<Family> family_;
+};
+
+}  // namespace takt::detail

@@ -1,0 +1,196 @@
+#include "assembly/binding.hpp"
+
+#include <utility>
+
+#include <fmt/format.h>
+
+#include <takt/config/detail/text.hpp>
+
+namespace takt::detail {
+
+Binding::Binding(Assembly& assembly, Instance& instance, Diagnostics& diagnostics)
+    : assembly_{&assembly}, instance_{&instance}, diagnostics_{&diagnostics} {
+  const ComponentPlan& component = instance.plan;
+  for (const std::size_t index : component.outputs) {
+    outputs_.declare(plan().ports[index].name, plan().ports[index].at, index);
+    instance.outputs.push_back(assembly.output(index));
+  }
+  for (const std::size_t index : component.inputs) {
+    inputs_.declare(plan().ports[index].name, plan().ports[index].at, index);
+    instance.inputs.push_back(assembly.input(index));
+  }
+  for (const std::size_t index : component.methods) {
+    if (const MethodPlan& method = plan().methods[index]; method.trigger != Trigger::message) {
+      methods_.declare(method.name, method.at, index);
+    }
+  }
+  for (std::size_t index = 0; index < component.params.size(); ++index) {
+    if (const Name& name = component.params[index].name) {
+      params_.declare(*name, name.at, index);
+    }
+  }
+}
+
+void Binding::construct(const ComponentFactory& factory) {
+  const ComponentPlan& component = instance_->plan;
+  const std::size_t errors_before = diagnostics_->error_count();
+  Setup setup{*this};
+  if (const auto thrown = what_is_thrown([&] { instance_->construct(factory, setup); })) {
+    instance_->methods.clear();
+    if (!absent_params_.empty()) {
+      params_.report(component, *diagnostics_);
+    } else if (diagnostics_->error_count() == errors_before) {
+      diagnostics_->error(component.at, fmt::format("component {} cannot be set up: {}",
+                                                    quote(component.name), *thrown));
+    }
+    return;
+  }
+  params_.report(component, *diagnostics_);
+  if (component.sound) {
+    outputs_.report(component, *diagnostics_);
+    inputs_.report(component, *diagnostics_);
+    methods_.report(component, *diagnostics_);
+    check_polled();
+  }
+}
+
+void Binding::check_polled() {
+  for (const std::size_t index : taken_inputs_) {
+    const PortPlan& polled = plan().ports[index];
+    if (polled.method == no_index || bound_methods_.contains(polled.method)) {
+      continue;
+    }
+    MethodPlan& method = assembly_->deployment.plan.methods[polled.method];
+    method.served = false;
+    if (method.declared) {
+      diagnostics_->error(method.at,
+                          fmt::format("kind {} polls its input {}, and has no method for it",
+                                      quote(instance_->plan.kind), quote(polled.name)),
+                          "remove this entry");
+    }
+  }
+}
+
+const MessageType* Binding::type_of(const PortPlan& port) const {
+  if (!port.channels.empty() && plan().channels[port.channels.front().channel].type == port.type) {
+    return assembly_->deployment.channels[port.channels.front().channel].type;
+  }
+  return port.type.empty() ? nullptr : find_message_type(port.type);
+}
+
+std::size_t Binding::port(NameMatch& ports, std::string_view name, const MessageType* type) {
+  const std::size_t index = ports.ask(name, true, type != nullptr ? type->name : "TYPE");
+  if (index == no_index || type == nullptr) {
+    return index;
+  }
+  const PortPlan& declared = plan().ports[index];
+  if (declared.type != type->name && type_of(declared) != nullptr) {
+    diagnostics_->error(
+        declared.type_at,
+        fmt::format("port {} is {} here, but {} in kind {}", quote(plan().port_name(index)),
+                    quote(declared.type), quote(type->name), quote(instance_->plan.kind)),
+        fmt::format("write {}", quote(type->name)));
+  }
+  return index;
+}
+
+OutputEnd* Binding::output(std::string_view name, const MessageType* type) {
+  const std::size_t index = port(outputs_, name, type);
+  return index != no_index ? assembly_->output(index) : nullptr;
+}
+
+InputEnd* Binding::input(std::string_view name, const MessageType* type) {
+  const std::size_t index = port(inputs_, name, type);
+  if (index == no_index) {
+    return nullptr;
+  }
+  if (!taken_inputs_.insert(index).second) {
+    throw std::logic_error{fmt::format("it asks for its input {} twice", quote(name))};
+  }
+  return assembly_->input(index);
+}
+
+Method* Binding::serve(std::string_view name, const MessageType* type,
+                       std::unique_ptr<Handler> handler, ChannelRole role) {
+  InputEnd* const end = input(name, type);
+  if (end == nullptr || end->plan().method == no_index) {
+    instance_->spare_handlers.push_back(std::move(handler));
+    return nullptr;
+  }
+  const PortPlan& served = end->plan();
+  if (!served.channels.empty()) {
+    const ChannelPlan& channel = plan().channels[served.channels.front().channel];
+    const bool is_service =
+        channel.role == ChannelRole::request || channel.role == ChannelRole::reply;
+    if ((is_service ? channel.role : ChannelRole::one_way) != role) {
+      const char* const use = role == ChannelRole::request ? "a service's server"
+                              : role == ChannelRole::reply ? "a service's client"
+                                                           : "an ordinary input";
+      diagnostics_
+          ->error(channel.at,
+                  fmt::format("kind {} uses {} as {}, and channel {} does not",
+                              quote(instance_->plan.kind), quote(served.name), use,
+                              quote(channel.name)),
+                  "on_call() goes with 'server', client() with 'clients', on_message() with 'to'")
+          .note(served.at, "the port is declared here");
+    }
+  }
+  bound_methods_.insert(served.method);
+  Method& method = instance_->methods.emplace_back(plan(), served.method, *instance_);
+  method.input = end;
+  method.handler = std::move(handler);
+  return &method;
+}
+
+Method* Binding::add_method(std::string_view name) {
+  const std::size_t index = methods_.ask(name, true, "{every: 10ms}");
+  if (index == no_index) {
+    return nullptr;
+  }
+  if (!bound_methods_.insert(index).second) {
+    throw std::logic_error{fmt::format("it has two methods named {}", quote(name))};
+  }
+  return &instance_->methods.emplace_back(plan(), index, *instance_);
+}
+
+void Binding::time(std::string_view name, std::function<void(const Tick&)> body) {
+  if (Method* const method = add_method(name)) {
+    method->on_time = std::move(body);
+  }
+}
+
+Method* Binding::produce(std::string_view name, std::function<bool()> body) {
+  Method* const method = add_method(name);
+  if (method != nullptr) {
+    method->on_time = [body](const Tick&) { body(); };
+    method->produce = std::move(body);
+  }
+  return method;
+}
+
+const Value* Binding::param(std::string_view name, bool required) {
+  const std::size_t index = params_.ask(name, required, "VALUE");
+  if (index == no_index && required) {
+    absent_params_.emplace(name);
+  }
+  return index != no_index ? &instance_->plan.params[index].value : nullptr;
+}
+
+void Binding::reject(std::string_view name, std::string_view reason) {
+  if (!absent_params_.contains(name)) {
+    const Value* const value = param(name, false);
+    diagnostics_->error(value != nullptr ? value->at : instance_->plan.at,
+                        fmt::format("parameter {} {}", quote(name), reason));
+  }
+}
+
+std::vector<std::string> Binding::producers(std::string_view name) const {
+  for (const InputEnd* const end : instance_->inputs) {
+    if (end->plan().name == name) {
+      return end->producers();
+    }
+  }
+  return {};
+}
+
+}  // namespace takt::detail

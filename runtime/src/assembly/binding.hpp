@@ -1,0 +1,65 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <set>
+#include <string_view>
+
+#include <takt/runtime/setup.hpp>
+
+#include "assembly/assembly.hpp"
+#include "assembly/name_match.hpp"
+
+namespace takt::detail {
+
+/// What stands behind a Setup: it joins one component's C++ side to its entry in the file.
+class Binding {
+ public:
+  Binding(Assembly& assembly, Instance& instance, Diagnostics& diagnostics);
+
+  static Binding& of(Setup& setup) { return *setup.binding_; }
+
+  void construct(const ComponentFactory& factory);
+
+  // A null type takes any. Each returns null, and reports it, if the file has no such port.
+  OutputEnd* output(std::string_view name, const MessageType* type);
+  InputEnd* input(std::string_view name, const MessageType* type);
+
+  /// `role` is what the input's channel must be, if it is a service's.
+  Method* serve(std::string_view name, const MessageType* type, std::unique_ptr<Handler> handler,
+                ChannelRole role = ChannelRole::one_way);
+  void time(std::string_view name, std::function<void(const Tick&)> body);
+
+  /// A method that may be continuous. `body` says whether it found something to do; after false it
+  /// runs again once Instance::wake() has been called.
+  Method* produce(std::string_view name, std::function<bool()> body);
+
+  const Value* param(std::string_view name, bool required);
+  void reject(std::string_view param, std::string_view reason);
+
+  /// The type that the file gives a port. Null if it has none, or an unknown one.
+  const MessageType* type_of(const PortPlan& port) const;
+  std::vector<std::string> producers(std::string_view input) const;
+
+  const Plan& plan() const { return assembly_->deployment.plan; }
+  Instance& instance() const { return *instance_; }
+  Diagnostics& diagnostics() const { return *diagnostics_; }
+
+ private:
+  std::size_t port(NameMatch& ports, std::string_view name, const MessageType* type);
+  Method* add_method(std::string_view name);
+  void check_polled();
+
+  Assembly* assembly_;
+  Instance* instance_;
+  Diagnostics* diagnostics_;
+  NameMatch outputs_{"output", "outputs"};
+  NameMatch inputs_{"input", "inputs"};
+  NameMatch methods_{"time-triggered method", "methods"};
+  NameMatch params_{"parameter", "params"};
+  std::set<std::size_t> taken_inputs_;
+  std::set<std::size_t> bound_methods_;
+  std::set<std::string, std::less<>> absent_params_;
+};
+
+}  // namespace takt::detail

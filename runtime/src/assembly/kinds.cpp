@@ -1,0 +1,85 @@
+#include "assembly/kinds.hpp"
+
+#include <map>
+#include <mutex>
+#include <utility>
+
+#include "built_in/built_in.hpp"
+
+namespace takt {
+namespace detail {
+namespace {
+
+struct Registered {
+  std::mutex mutex;
+  std::map<std::string, Kind> kinds{{"takt/read_lines", {&make_read_lines}},
+                                    {"takt/write_lines", {&make_write_lines}},
+                                    {"takt/relay", {&make_relay}},
+                                    {"takt/ticker", {&make_ticker}}};
+  std::map<std::string, AnyRetry> strategies{
+      {"notify", AnyRetry::of(retry::Notify{})}, {"none", AnyRetry::of(retry::None{})},
+      {"spin", AnyRetry::of(retry::Spin{})},     {"yield", AnyRetry::of(retry::Yield{})},
+      {"sleep", AnyRetry::of(retry::Sleep{})},   {"backoff", AnyRetry::of(retry::Backoff{})}};
+};
+
+/// Never destroyed: its entries' code is in libraries that may be finalised first.
+Registered& registered() {
+  static auto* const all = new Registered;
+  return *all;
+}
+
+template <class Item>
+std::optional<Item> look_up(const std::map<std::string, Item>& items, const std::string& name) {
+  const std::scoped_lock lock{registered().mutex};
+  const auto found = items.find(name);
+  return found != items.end() ? std::optional{found->second} : std::nullopt;
+}
+
+template <class Item>
+std::vector<std::string> keys_of(const std::map<std::string, Item>& items) {
+  const std::scoped_lock lock{registered().mutex};
+  std::vector<std::string> names;
+  names.reserve(items.size());
+  for (const auto& [name, item] : items) {
+    names.push_back(name);
+  }
+  return names;
+}
+
+}  // namespace
+
+std::optional<Kind> find_kind(const std::string& name) {
+  return look_up(registered().kinds, name);
+}
+
+std::vector<std::string> kind_names() {
+  return keys_of(registered().kinds);
+}
+
+std::optional<AnyRetry> find_retry(const std::string& name) {
+  return look_up(registered().strategies, name);
+}
+
+std::vector<std::string> retry_names() {
+  return keys_of(registered().strategies);
+}
+
+bool register_retry(std::string name, AnyRetry strategy) {
+  const std::scoped_lock lock{registered().mutex};
+  return registered().strategies.try_emplace(std::move(name), std::move(strategy)).second;
+}
+
+}  // namespace detail
+
+bool register_kind(std::string kind, ComponentFactory factory) {
+  using FromMacro = std::unique_ptr<Component> (*)(Setup&);
+  const std::scoped_lock lock{detail::registered().mutex};
+  detail::Kind& entry = detail::registered().kinds[std::move(kind)];
+  const auto* const before = entry.factory.target<FromMacro>();
+  const auto* const now = factory.target<FromMacro>();
+  entry.ambiguous = now != nullptr && (entry.ambiguous || (before != nullptr && *before != *now));
+  entry.factory = std::move(factory);
+  return !entry.ambiguous;
+}
+
+}  // namespace takt

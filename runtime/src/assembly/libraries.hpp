@@ -1,0 +1,11 @@
+#pragma once
+
+#include <takt/config/diagnostics.hpp>
+#include <takt/config/spec.hpp>
+
+namespace takt::detail {
+
+/// Loads the system's `libraries` for good. False if one could not be.
+bool load_libraries(const SystemSpec& spec, Diagnostics& diagnostics);
+
+}  // namespace takt::detail

@@ -1,0 +1,73 @@
+#include <takt/runtime/setup.hpp>
+
+#include "assembly/binding.hpp"
+
+namespace takt {
+
+bool Setup::has_param(std::string_view name) {
+  return binding_->param(name, false) != nullptr;
+}
+
+std::filesystem::path Setup::path(std::string_view name) {
+  binding_->param(name, true);
+  return path(name, "");
+}
+
+std::filesystem::path Setup::path(std::string_view name, std::string_view fallback) {
+  const std::filesystem::path written = param(name, fallback);
+  return written.empty() || written == "-" ? written : binding_->plan().spec->directory / written;
+}
+
+void Setup::reject(std::string_view param, std::string_view reason) {
+  binding_->reject(param, reason);
+}
+
+std::vector<std::string> Setup::producers(std::string_view input) const {
+  return binding_->producers(input);
+}
+
+const std::string& Setup::name() const {
+  return binding_->instance().plan.name;
+}
+
+detail::OutputPort& Setup::bind_output(std::string_view name, const detail::MessageType& type) {
+  detail::OutputPort* const port = binding_->output(name, &type);
+  return port != nullptr ? *port : detail::OutputPort::unbound();
+}
+
+detail::InputPort& Setup::bind_input(std::string_view name, const detail::MessageType& type) {
+  detail::InputPort* const port = binding_->input(name, &type);
+  return port != nullptr ? *port : detail::InputPort::unbound();
+}
+
+void Setup::bind_handler(std::string_view input, const detail::MessageType& type,
+                         std::unique_ptr<detail::Handler> handler) {
+  binding_->serve(input, &type, std::move(handler));
+}
+
+void Setup::bind_server(std::string_view port, const detail::MessageType& type,
+                        std::unique_ptr<detail::Handler> handler) {
+  binding_->serve(port, &type, std::move(handler), detail::ChannelRole::request);
+}
+
+void Setup::bind_client(std::string_view port, const detail::MessageType& type,
+                        std::unique_ptr<detail::Calls> calls) {
+  detail::Calls* const open_calls = calls.get();
+  if (auto* method = binding_->serve(port, &type, std::move(calls), detail::ChannelRole::reply)) {
+    method->calls = open_calls;
+  }
+}
+
+void Setup::bind_timed(std::string_view name, std::function<void(const Tick&)> method) {
+  binding_->time(name, std::move(method));
+}
+
+const Value* Setup::find_param(std::string_view name, bool required) {
+  return binding_->param(name, required);
+}
+
+Diagnostics& Setup::diagnostics() const {
+  return binding_->diagnostics();
+}
+
+}  // namespace takt

@@ -1,0 +1,61 @@
+#include "execution/bridge_task.hpp"
+
+namespace takt::detail {
+
+BridgeTask::BridgeTask(std::unique_ptr<Bridge> bridge, std::size_t host, const Builder& builder,
+                       RunState& state)
+    : host_{host},
+      thread_{state.deployment.plan.components[host].thread},
+      builder_{&builder},
+      state_{&state},
+      bridge_{std::move(bridge)} {
+  for (std::size_t link = 0; link < state.deployment.links.size(); ++link) {
+    if (state.deployment.links[link].host == host) {
+      set_link_up(link, false);
+    }
+  }
+}
+
+void BridgeTask::on_flag(std::size_t flag) {
+  if (flag - first_flag_ < state_->deployment.flags[host_]) {
+    call([&](Bridge& bridge) { bridge.on_flag(flag - first_flag_); });
+  }
+}
+
+void BridgeTask::set_link_up(std::size_t link, bool up) {
+  Word& changes = state_->control.link_changes(link);
+  if ((changes.load(std::memory_order_relaxed) % 2 == 1) != up) {
+    bump(changes);
+    state_->ring_threads(true);
+  }
+}
+
+void BridgeTask::set_link_figure(std::size_t link, std::size_t figure, std::int64_t value) {
+  state_->control.link_figure(link, figure)
+      .store(static_cast<std::uint64_t>(value), std::memory_order_relaxed);
+}
+
+bool BridgeTask::is_process_up(std::size_t process) const {
+  return state_->process_changes[process].load(std::memory_order_relaxed) % 2 == 1;
+}
+
+void BridgeTask::stop_at(Time time) {
+  state_->control.node().end.store(time);
+  state_->ring_threads(true);
+  state_->ring_steward();
+}
+
+void BridgeTask::keep_running(bool keep) {
+  if (holds_.exchange(keep) == keep) {
+    return;
+  }
+  if (keep) {
+    ++state_->holds;
+    state_->ever_held = true;
+  } else {
+    --state_->holds;
+    state_->ring_steward();
+  }
+}
+
+}  // namespace takt::detail

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <utility>
+
+#include <takt/runtime/detail/bridge.hpp>
+#include <takt/topology/detail/builder.hpp>
+
+#include "execution/run_state.hpp"
+
+namespace takt::detail {
+
+/// A bridge on its thread.
+class BridgeTask final : public BridgeContext {
+ public:
+  BridgeTask(std::unique_ptr<Bridge> bridge, std::size_t host, const Builder& builder,
+             RunState& state);
+
+  std::size_t host() const { return host_; }
+  void set_first_flag(std::size_t flag) { first_flag_ = flag; }
+  Bridge& bridge() const { return *bridge_; }
+
+  /// Calls the bridge. One that throws fails the run, and is not called again.
+  template <class Action>
+  void call(Action&& action) {
+    try {
+      if (!broken_) {
+        action(*bridge_);
+      }
+    } catch (...) {
+      broken_ = true;
+      fail(describe_exception());
+    }
+  }
+
+  void on_flag(std::size_t flag);
+  bool is_broken() const { return broken_; }
+
+  const Deployment& deployment() const override { return state_->deployment; }
+  Clock clock() const override { return state_->clock; }
+  Time start_time() const override { return state_->control.node().start.load(); }
+  Ending ending() const override { return state_->ending; }
+  Wiring& wiring(std::size_t channel) override { return *builder_->wiring(channel); }
+  void arm(End& end, std::size_t flag) override { end.arm(thread_, first_flag_ + flag); }
+  void wake(std::size_t flag) override {
+    state_->control.bells()[thread_].ring(first_flag_ + flag);
+  }
+  void set_link_up(std::size_t link, bool up) override;
+  void set_link_figure(std::size_t link, std::size_t figure, std::int64_t value) override;
+  bool is_process_up(std::size_t process) const override;
+  void keep_running(bool keep) override;
+  void stop_at(Time time) override;
+  bool restarted() const override { return state_->restarted; }
+  void log(const std::string& line) override { state_->log(line); }
+  void fail(const std::string& reason) override { state_->fail(reason); }
+
+ private:
+  std::size_t host_;
+  std::size_t thread_;
+  std::size_t first_flag_ = 0;
+  const Builder* builder_;
+  RunState* state_;
+  std::atomic<bool> holds_{false};
+  bool broken_ = false;
+  std::unique_ptr<Bridge> bridge_;
+};
+
+}  // namespace takt::detail

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "execution/alarms.hpp"
+#include "execution/bridge_task.hpp"
+#include "execution/rota.hpp"
+#include "execution/timetable.hpp"
+
+namespace takt::detail {
+
+/// Decides what one thread runs next, and runs it. It never waits, and takes its time from the
+/// run's clock, so a real thread and a simulation drive it alike.
+///
+/// A time-triggered method goes first. Another starts only if its `takes` ends before the next
+/// release, except for the one that is let in after an overrun.
+///
+/// Threads: one at a time.
+class Executor {
+ public:
+  Executor(std::size_t thread, RunState& state);
+  Executor(const Executor&) = delete;
+  Executor& operator=(const Executor&) = delete;
+
+  void add(Instance& instance);
+  void add(BridgeTask& task);
+
+  const ThreadPlan& plan() const { return state_->deployment.plan.threads[thread_]; }
+  Bell& bell() const { return *bell_; }
+  /// The bridge that sleeps for this thread, or null.
+  BridgeTask* sleeper() const;
+
+  /// Starts its bridges, and then its components.
+  void start();
+
+  /// Runs up to `most` jobs, and says whether there was anything to do.
+  bool work(std::size_t most);
+
+  // The same in steps, between which a simulation lets time pass.
+  bool attend();
+  Job next();
+  void run(const Job& job, Time started);
+
+  /// Takes in whatever has rung the bell. Call it after every sleep.
+  void listen();
+
+  /// Arranges for the bell to be rung, and returns when there is work without that: `Time::min()`
+  /// for now, or `never`.
+  Time rest();
+
+  Time next_release() const { return timetable_.next(); }
+  bool has_bridges() const { return !bridges_.empty(); }
+  bool is_draining() const { return phase_ != RunPhase::running; }
+  bool has_ended() const { return phase_ == RunPhase::ended; }
+
+ private:
+  Job choose();
+  Job next_timed(Time now);
+  Job let_in();
+  void note_timed_run(const Job& job, Time started, Time ended);
+  void stir();
+  void on_news();
+  void enter(RunPhase phase);
+  void tell_peers();
+  void tidy();
+  void drop_trigger(Method& method);
+  void settle(Instance& instance);
+
+  std::size_t thread_;
+  RunState* state_;
+  Bell* bell_;
+  Clock clock_;
+  std::vector<Instance*> instances_;
+  std::vector<BridgeTask*> bridges_;
+  std::vector<Method*> by_flag_;
+  Timetable timetable_;
+  Rota rota_;
+  Alarms alarms_;
+  std::vector<Instance*> told_;
+  std::vector<std::uint64_t> peer_changes_;
+
+  RunPhase phase_ = RunPhase::running;
+  bool releases_ended_ = false;
+  std::uint64_t rests_ = 0;
+  bool resting_ = false;
+
+  Time busy_since_ = never;  ///< Since when a release has always been due.
+  bool overloaded_ = false;  ///< A run has cost its method a release, or there has been no gap.
+  bool overran_ = false;     ///< The last time-triggered run was longer than its `takes`.
+};
+
+}  // namespace takt::detail

@@ -1,0 +1,171 @@
+// The executor's part in the life cycle: starting, closed inputs, peers, and finishing.
+
+#include <algorithm>
+
+#include "execution/executor.hpp"
+
+namespace takt::detail {
+
+Executor::Executor(std::size_t thread, RunState& state)
+    : thread_{thread},
+      state_{&state},
+      bell_{&state.control.bells()[thread]},
+      clock_{state.clock},
+      by_flag_(reserved_flags),
+      rota_{thread} {
+  ++state.live_threads;
+  state.control.thread(thread).rest.store(0, std::memory_order_seq_cst);
+  for (const PeerState& peer : state.peers) {
+    peer_changes_.push_back(peer.kind == Peer::Kind::process ? 1 : 0);
+  }
+}
+
+void Executor::add(Instance& instance) {
+  instances_.push_back(&instance);
+  alarms_.add(instance);
+  told_.reserve(told_.capacity() + 2 * instance.inputs.size());
+  for (Method& method : instance.methods) {
+    if (method.plan.trigger == Trigger::time) {
+      timetable_.add(method);
+    } else {
+      method.flag = by_flag_.size();
+      by_flag_.push_back(&method);
+      rota_.add(method);
+    }
+  }
+}
+
+void Executor::add(BridgeTask& task) {
+  bridges_.push_back(&task);
+  task.set_first_flag(by_flag_.size());
+  by_flag_.resize(by_flag_.size() + state_->deployment.flags[task.host()]);
+}
+
+BridgeTask* Executor::sleeper() const {
+  const auto found = std::ranges::find_if(
+      bridges_, [](const BridgeTask* task) { return task->bridge().waker() != nullptr; });
+  return found != bridges_.end() ? *found : nullptr;
+}
+
+void Executor::start() {
+  for (BridgeTask* const task : bridges_) {
+    task->call([](Bridge& bridge) { bridge.start(); });
+  }
+  for (Instance* const instance : instances_) {
+    if (state_->stop_requested || state_->failed) {
+      instance->must_finish = true;
+    } else if (!instance->must_finish) {
+      instance->start();
+    }
+    settle(*instance);
+  }
+  bell_->ring(news_flag);
+}
+
+void Executor::on_news() {
+  const Time start = state_->control.node().start.load();
+  if (!timetable_.has_begun() && start != never && !is_draining()) {
+    const Time from = state_->restarted ? std::max(start, clock_.now()) : start;
+    alarms_.begin(from);
+    for (Method* const spent : timetable_.begin(start, from)) {
+      drop_trigger(*spent);
+      settle(spent->owner);
+    }
+  }
+  timetable_.end_at(state_->end_time());
+  tell_peers();
+  for (const RunPhase phase = state_->phase; phase_ < phase;) {
+    enter(static_cast<RunPhase>(static_cast<int>(phase_) + 1));
+  }
+  for (Instance* const instance : instances_) {
+    instance->must_finish = instance->must_finish || instance->told_to_finish;
+    settle(*instance);
+  }
+}
+
+void Executor::enter(RunPhase phase) {
+  phase_ = phase;
+  if (phase == RunPhase::draining) {
+    timetable_.end_at(state_->control.process(state_->deployment.process).stop.load());
+    alarms_.end();
+    for (BridgeTask* const task : bridges_) {
+      task->call([](Bridge& bridge) { bridge.stop(); });
+    }
+  } else if (phase == RunPhase::finishing) {
+    for (Instance* const instance : instances_) {
+      instance->must_finish = true;
+      settle(*instance);
+    }
+  } else if (phase == RunPhase::closing) {
+    for (BridgeTask* const task : bridges_) {
+      task->call([](Bridge& bridge) { bridge.close(); });
+    }
+    bridges_.clear();
+    phase_ = RunPhase::ended;
+    state_->control.thread(thread_).rest.store(ended_rest, std::memory_order_seq_cst);
+    --state_->live_threads;
+    state_->ring_steward();
+  }
+}
+
+void Executor::tell_peers() {
+  for (std::size_t i = 0; i < peer_changes_.size() && !is_draining(); ++i) {
+    const PeerState& peer = state_->peers[i];
+    const std::uint64_t changes = peer.changes->load(std::memory_order_relaxed);
+    const std::uint64_t unseen = changes - std::exchange(peer_changes_[i], changes);
+    // Of many changes, tell the last one, and before it the opposite if the state is as it was.
+    for (std::uint64_t left = unseen == 0 ? 0 : 2 - unseen % 2; left > 0; --left) {
+      const Peer news{peer.kind, peer.name, (changes - left) % 2 == 0};
+      for (Instance* const instance : instances_) {
+        if (!instance->finished && !instance->must_finish) {
+          instance->guard("on_peer", [&] { instance->component->on_peer(news); });
+        }
+      }
+    }
+  }
+}
+
+void Executor::tidy() {
+  while (Method* const method = rota_.take_closed()) {
+    Instance& owner = method->owner;
+    if (method->calls == nullptr) {
+      owner.guard("on_closed", [&] { owner.component->on_closed(method->plan.name); });
+      drop_trigger(*method);
+    }
+    settle(owner);
+  }
+  if (!is_draining() || releases_ended_ || timetable_.next() != never) {
+    return;
+  }
+  releases_ended_ = true;
+  rota_.on_new_gap();
+  for (Instance* const instance : instances_) {
+    for (Method& method : instance->methods) {
+      if (method.plan.trigger == Trigger::continuous) {
+        rota_.retire(method);
+      }
+      if (method.plan.trigger != Trigger::message) {
+        drop_trigger(method);
+      }
+    }
+    settle(*instance);
+  }
+}
+
+void Executor::drop_trigger(Method& method) {
+  if (!std::exchange(method.spent, true)) {
+    --method.owner.triggers;
+  }
+}
+
+void Executor::settle(Instance& instance) {
+  if (instance.finished || !(instance.must_finish || instance.is_spent())) {
+    return;
+  }
+  for (Method& method : instance.methods) {
+    rota_.retire(method);
+  }
+  instance.finish();
+}
+
+}  // namespace takt::detail

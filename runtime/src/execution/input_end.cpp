@@ -1,0 +1,118 @@
+#include <algorithm>
+#include <utility>
+
+#include <takt/core/consumer.hpp>
+#include <takt/runtime/detail/calls.hpp>
+
+#include "execution/no_channel.hpp"
+#include "execution/port_ends.hpp"
+
+namespace takt::detail {
+
+InputPort::InputPort() : end_{&unwired_receiver()} {}
+
+InputPort& InputPort::unbound() {
+  static InputPort port;
+  return port;
+}
+
+InputEnd::InputEnd(const Deployment& deployment, std::size_t port, AnyRetry strategy)
+    : deployment_{&deployment}, port_{port}, strategy_{std::move(strategy)} {
+  strategy_.limit = plan().retry_limit.value_or(strategy_.limit);
+  if (!plan().channels.empty()) {
+    channel_ = &deployment.plan.channels[plan().channels.front().channel];
+    for (const std::size_t producer : channel_->producers) {
+      producers_.push_back(deployment.plan.port_name(producer));
+    }
+  }
+}
+
+void InputEnd::wire(const Builder& builder, RunState& state) {
+  state_ = &state;
+  end_ = &closed_receiver();
+  if (channel_ == nullptr) {
+    return;
+  }
+  const Attachment place = plan().channels.front();
+  receiver_ = builder.wiring(place.channel)->receiver(place.index);
+  receiver_->set_bell(bell());
+  end_ = receiver_.get();
+  if (channel_->role == ChannelRole::reply) {
+    calls_ = first_call_number(state.clock);
+  }
+}
+
+void InputEnd::leave() {
+  if (receiver_ && !state_->outlives_run(*channel_)) {
+    receiver_->leave();
+  }
+}
+
+void InputEnd::shut() {
+  shut_ = true;
+}
+
+void InputEnd::wake() {
+  state_->control.bells()[bell()].ring();
+}
+
+template <class Take>
+Status InputEnd::attempt(Take take) {
+  const bool was_shut = shut_.load(std::memory_order_acquire);
+  const Status status = take();
+  if (status == Status::ok) {
+    last_arrival_ = end_->held().arrived_at;
+  }
+  return was_shut && is_empty(status) ? Status::closed : status;
+}
+
+Status InputEnd::poll() {
+  const bool was_shut = shut_;
+  const Status status = end_->poll();
+  return was_shut && status != Status::ok ? Status::closed : status;
+}
+
+Status InputEnd::acquire() {
+  return try_receive(strategy_, [this] { return attempt([this] { return end_->acquire(); }); });
+}
+
+Status InputEnd::acquire(Duration timeout) {
+  if (state_ != nullptr && state_->clock.simulated()) {
+    return acquire_simulated(timeout);
+  }
+  return retry_for(
+      timeout, strategy_, [this] { return attempt([this] { return acquire_new(*end_); }); },
+      is_empty, [this](Time deadline) { sleep(deadline); });
+}
+
+Status InputEnd::acquire_simulated(Duration timeout) {
+  const Time deadline = after(state_->clock.now(), timeout);
+  for (bool moved = true;;) {
+    const Status status = attempt([this] { return acquire_new(*end_); });
+    if (!is_empty(status)) {
+      return status;
+    }
+    if (!moved) {
+      return Status::timed_out;
+    }
+    const Time before = state_->clock.now();
+    moved = state_->pacer->advance(std::min(deadline, end_->due())) || state_->clock.now() > before;
+  }
+}
+
+void InputEnd::sleep(Time deadline) {
+  if (channel_->shape.kind == ChannelKind::blocking) {
+    // It sleeps on a condition of its own, which shut() does not reach.
+    end_->wait(std::min(deadline, after(Clock{}.now(), std::chrono::milliseconds{100})));
+    return;
+  }
+  Bell& own = state_->control.bells()[bell()];
+  own.silence();
+  end_->arm(bell(), 0);
+  if (const Status status = poll(); status != Status::ok && status != Status::closed) {
+    own.sleep(std::min(deadline, end_->due()));
+  }
+  end_->disarm();
+}
+
+}  // namespace takt::detail

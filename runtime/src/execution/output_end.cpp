@@ -1,0 +1,154 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/fanout.hpp>
+#include <takt/core/producer.hpp>
+
+#include "execution/no_channel.hpp"
+#include "execution/port_ends.hpp"
+
+namespace takt::detail {
+
+OutputPort::OutputPort() : end_{&unwired_sender()} {}
+
+OutputPort& OutputPort::unbound() {
+  static OutputPort port;
+  return port;
+}
+
+Status OutputPort::claim(std::size_t size, Address to, std::byte*& place, Duration /*timeout*/) {
+  return end().claim(size, to, place);
+}
+
+ConsumerSet OutputPort::consumer(std::string_view /*name*/) const {
+  return {};
+}
+
+OutputEnd::OutputEnd(const Deployment& deployment, std::size_t port)
+    : deployment_{&deployment}, port_{port} {
+  for (const Attachment& place : plan().channels) {
+    if (deployment.channels[place.channel].producers[place.index] == plan().component) {
+      channels_.push_back(place);
+    }
+  }
+}
+
+void OutputEnd::wire(const Builder& builder, RunState& state) {
+  state_ = &state;
+  const std::size_t bell = state.control.port_bell(port_);
+  std::vector<Sender*> ends;
+  std::vector<std::size_t> consumer_counts;
+  std::size_t largest = 0;
+  MessageShape message;
+  for (const Attachment& place : channels_) {
+    Wiring& wiring = *builder.wiring(place.channel);
+    ends.push_back(senders_.emplace_back(wiring.sender(place.index)).get());
+    ends.back()->set_bell(bell);
+    const bool hidden = deployment_->channels[place.channel].hidden;
+    consumer_counts.push_back(hidden ? 0 : wiring.shape().consumers.size());
+    largest = std::max(largest, largest_message(wiring.shape()));
+    message = wiring.shape().message;
+  }
+  if (ends.size() == 1) {
+    set_end(*ends.front());
+    return;
+  }
+  if (ends.empty()) {
+    const MessageType* const type = find_message_type(plan().type);
+    message = type != nullptr ? type->shape : MessageShape{.variable = true};
+    largest = message.variable ? max_discarded_size : message.size;
+  }
+  fanout_ = std::make_unique<FanoutSender>(ends, consumer_counts, message, largest, state.clock);
+  fanout_->set_bell(bell);
+  set_end(*fanout_);
+}
+
+std::vector<Sender*> OutputEnd::waiting_ends() const {
+  std::vector<Sender*> ends;
+  for (std::size_t i = 0; i < senders_.size(); ++i) {
+    if (signals_room(deployment_->plan.channels[channels_[i].channel].shape)) {
+      ends.push_back(senders_[i].get());
+    }
+  }
+  return ends;
+}
+
+void OutputEnd::close() {
+  for (std::size_t i = 0; i < senders_.size(); ++i) {
+    if (!state_->outlives_run(deployment_->plan.channels[channels_[i].channel])) {
+      senders_[i]->close();
+    }
+  }
+  set_end(closed_sender());
+}
+
+void OutputEnd::shut() {
+  set_end(closed_sender());
+}
+
+Status OutputEnd::refuse(Status status) {
+  if (!refused_ && status != Status::closed && !deployment_->plan.owner(port_).external()) {
+    refused_ = true;
+    first_refusal_ = status;
+    state_->refusals = true;
+    state_->ring_steward();
+  }
+  return end().refuse(status);
+}
+
+std::optional<std::string> OutputEnd::take_first_refusal() {
+  const Status status = first_refusal_.exchange(Status::ok);
+  if (status == Status::ok) {
+    return std::nullopt;
+  }
+  return fmt::format("warning: output {} refused a message, because {}; more are only counted",
+                     quote(deployment_->plan.port_name(port_)),
+                     status == Status::too_large ? "it is longer than its channel's max_size"
+                                                 : "its channel is full");
+}
+
+Status OutputEnd::claim(std::size_t size, Address to, std::byte*& place, Duration timeout) {
+  Sender& sender = end();
+  const Time deadline = after(state_->clock.now(), timeout);
+  Status status = Status::full;
+  if (state_->clock.simulated()) {
+    while (is_full(status) && state_->pacer->advance(deadline)) {
+      status = sender.claim(size, to, place);
+    }
+    return is_full(status) ? Status::timed_out : status;
+  }
+  // In slices, because nothing signals that the port has been shut.
+  constexpr Duration slice = std::chrono::milliseconds{100};
+  do {
+    if (&end() == &closed_sender()) {
+      return Status::closed;
+    }
+    status = claim_within(sender, size, to, place, std::min(slice, deadline - state_->clock.now()));
+  } while (status == Status::timed_out && state_->clock.now() < deadline);
+  return status;
+}
+
+ConsumerSet OutputEnd::consumer(std::string_view name) const {
+  const Plan& system = deployment_->plan;
+  std::vector<std::string> names;
+  for (const Attachment& place : channels_) {
+    if (deployment_->channels[place.channel].hidden) {
+      continue;
+    }
+    for (const std::size_t port : system.channels[place.channel].consumers) {
+      if (system.port_name(port) == name) {
+        return ConsumerSet::of(names.size());
+      }
+      names.push_back(system.port_name(port));
+    }
+  }
+  if (channels_.size() < plan().channels.size()) {
+    return {};  // A replay feeds that consumer in this port's place.
+  }
+  throw ConfigError{fmt::format("output {} does not reach {}; {}", quote(system.port_name(port_)),
+                                quote(name), suggest(name, names))};
+}
+
+}  // namespace takt::detail

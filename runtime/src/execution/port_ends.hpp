@@ -1,0 +1,102 @@
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <takt/runtime/detail/port.hpp>
+#include <takt/runtime/named_retry.hpp>
+#include <takt/topology/detail/builder.hpp>
+
+#include "execution/run_state.hpp"
+
+namespace takt::detail {
+
+/// The longest message that an unwired output discards.
+inline constexpr std::size_t max_discarded_size = std::size_t{16} << 20;
+
+/// An output port, and its ends of the channels that it feeds.
+class OutputEnd final : public OutputPort {
+ public:
+  OutputEnd(const Deployment& deployment, std::size_t port);
+
+  const PortPlan& plan() const { return deployment_->plan.ports[port_]; }
+
+  void wire(const Builder& builder, RunState& state);
+
+  /// The ends on which a method waits for room before it starts.
+  std::vector<Sender*> waiting_ends() const;
+
+  /// Ends each stream that does not outlive the run.
+  void close();
+  /// From now on sends return `closed`. Any thread may call it.
+  void shut();
+
+  /// The log line about its first refusal, once. Any thread may call it.
+  std::optional<std::string> take_first_refusal();
+
+  Status refuse(Status status) override;
+  Status claim(std::size_t size, Address to, std::byte*& place, Duration timeout) override;
+  ConsumerSet consumer(std::string_view name) const override;
+
+ private:
+  const Deployment* deployment_;
+  std::size_t port_;
+  std::vector<Attachment> channels_;
+  std::vector<std::unique_ptr<Sender>> senders_;
+  std::unique_ptr<Sender> fanout_;
+  RunState* state_ = nullptr;
+  bool refused_ = false;
+  std::atomic<Status> first_refusal_{Status::ok};
+};
+
+/// An input port, and its end of a channel.
+class InputEnd final : public InputPort {
+ public:
+  InputEnd(const Deployment& deployment, std::size_t port, AnyRetry strategy);
+
+  const PortPlan& plan() const { return deployment_->plan.ports[port_]; }
+  const AnyRetry& strategy() const { return strategy_; }
+  RunState& state() const { return *state_; }
+  bool is_wired() const { return state_ != nullptr; }
+  /// Null if the port is unwired.
+  const ChannelPlan* channel() const { return channel_; }
+  std::size_t bell() const { return state_->control.port_bell(port_); }
+
+  void wire(const Builder& builder, RunState& state);
+
+  /// Takes no more messages, unless a successor will.
+  void leave();
+  /// From now on it is closed whenever it is empty. Any thread may call it, and then wake().
+  void shut();
+  void wake();
+
+  /// As Receiver::poll(), and `closed` once it has been shut.
+  Status poll();
+
+  Status acquire() override;
+  Status acquire(Duration timeout) override;
+
+  /// When the last message that was taken arrived, if messages carry times.
+  Time last_arrival() const { return last_arrival_; }
+
+ private:
+  template <class Take>
+  Status attempt(Take take);
+  Status acquire_simulated(Duration timeout);
+  void sleep(Time deadline);
+
+  const Deployment* deployment_;
+  std::size_t port_;
+  AnyRetry strategy_;
+  const ChannelPlan* channel_ = nullptr;
+  std::unique_ptr<Receiver> receiver_;
+  RunState* state_ = nullptr;
+  Time last_arrival_ = Time::min();
+  std::atomic<bool> shut_{false};
+};
+
+}  // namespace takt::detail

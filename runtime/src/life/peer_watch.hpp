@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include <takt/transport/shm/detail/node_memory.hpp>
+
+#include "execution/run_state.hpp"
+
+namespace takt::detail {
+
+/// Notices the node's other processes going and returning, and frees what the dead held.
+class PeerWatch {
+ public:
+  /// The kernel gives no notice when it drops a lock, so the locks are looked at this often.
+  static constexpr Duration interval = std::chrono::milliseconds{10};
+
+  PeerWatch(NodeMemory& memory, Builder& builder, RunState& state);
+
+  bool has_peers() const { return !peers_.empty(); }
+  void look();
+
+ private:
+  struct Watched {
+    std::size_t process;
+    std::uint64_t life = 0;    ///< The last one that was seen to have joined.
+    std::uint64_t buried = 0;  ///< The last one that has been buried.
+  };
+
+  void look_at(Watched& peer);
+  void set_up(std::size_t process, bool up);
+  void bury(Watched& peer);
+  void wake_everyone();
+
+  NodeMemory* memory_;
+  Builder* builder_;
+  RunState* state_;
+  std::vector<Watched> peers_;
+};
+
+}  // namespace takt::detail

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <thread>
+
+#include <takt/config/diagnostics.hpp>
+#include <takt/topology/detail/plan.hpp>
+
+namespace takt::detail {
+
+/// Starts a thread that takes none of the process's signals. Writing to a closed pipe is an error
+/// there, and no SIGPIPE.
+std::thread spawn_thread(const std::string& name, std::function<void()> body);
+
+/// Gives the calling thread its `cpu` and `priority`, minimal timer slack, and a stack that will
+/// not fault. Returns what it could not do, and how to fix that.
+std::optional<Diagnostic> set_up_thread(const ThreadPlan& plan);
+
+/// Keeps the process's pages in memory. False if it is not allowed to.
+bool lock_memory();
+
+}  // namespace takt::detail

@@ -1,0 +1,226 @@
+#include "life/run.hpp"
+
+#include <utility>
+
+#include <fmt/format.h>
+
+#include <takt/config/detail/text.hpp>
+
+#include "life/simulator.hpp"
+#include "life/threads.hpp"
+#include "watching/node_report.hpp"
+
+namespace takt::detail {
+
+std::unique_ptr<Run> Run::load(SystemSpec spec, Diagnostics diagnostics, const LoadOptions& options,
+                               Launch how) {
+  auto run = std::make_unique<Run>(prepare(std::move(spec), options, how, diagnostics));
+  diagnostics.throw_if_errors();
+  try {
+    run->join(options, how);
+  } catch (const SegmentError& error) {
+    const Deployment& deployment = run->assembly().deployment;
+    throw RunError{
+        terminal_safe(fmt::format("cannot start process {} of system {}: {}",
+                                  quote(deployment.plan.processes[deployment.process].name),
+                                  quote(deployment.plan.name), error.what()))};
+  }
+  if (std::string warnings = diagnostics.to_string(); !warnings.empty() && !how.supervised) {
+    warnings.pop_back();
+    run->state().log(warnings);
+  }
+  return run;
+}
+
+void Run::join(const LoadOptions& options, const Launch& how) {
+  const Deployment& deployment = assembly().deployment;
+  Builder& builder = *prepared_.builder;
+  const Clock clock = how.simulated ? Clock{&simulated_now_} : Clock{};
+  const bool shared = !how.simulated && (!options.process.empty() || !options.node.empty() ||
+                                         deployment.plan.group.has_value());
+  memory_.emplace(deployment, builder, clock, shared);
+  state_.emplace(deployment, memory_->control(), clock, options.log);
+  state_->restarted = memory_->restarted();
+  state_->run_for = options.run_for;
+
+  for (OutputEnd& output : assembly().outputs) {
+    output.wire(builder, *state_);
+    if (deployment.omitted[output.plan().component]) {
+      output.close();
+    }
+  }
+  for (InputEnd& input : assembly().inputs) {
+    input.wire(builder, *state_);
+    if (deployment.omitted[input.plan().component]) {
+      input.leave();
+    }
+  }
+  add_executors();
+  steward_.emplace(assembly(), *state_);
+  if (how.simulated) {
+    auto simulator =
+        std::make_unique<Simulator>(executors_, *steward_, *state_, simulated_now_, how.seed);
+    simulator_ = simulator.get();
+    driver_ = std::move(simulator);
+  } else {
+    driver_ = std::make_unique<Threads>(executors_, *steward_,
+                                        PeerWatch{*memory_, builder, *state_}, *state_);
+  }
+  memory_->finish_joining();
+}
+
+void Run::add_executors() {
+  const Plan& plan = assembly().deployment.plan;
+  for (std::size_t thread = 0; thread < plan.threads.size(); ++thread) {
+    if (plan.threads[thread].process == assembly().deployment.process) {
+      executors_.try_emplace(thread, thread, *state_);
+    }
+  }
+  for (Instance& instance : assembly().instances) {
+    instance.attach(*state_);
+    executors_.at(instance.plan.thread).add(instance);
+  }
+  for (auto& [bridge, host] : prepared_.bridges) {
+    BridgeTask& task = bridges_.emplace_back(std::move(bridge), host, *prepared_.builder, *state_);
+    executors_.at(plan.components[host].thread).add(task);
+    task.bridge().open(task);
+  }
+}
+
+Run::~Run() {
+  if (started_) {
+    request_stop();
+    driver_->wait(forever);
+    for (OutputEnd& output : assembly().outputs) {
+      if (assembly().deployment.plan.components[output.plan().component].external()) {
+        output.close();
+      }
+    }
+  }
+  // Each of these may refer to those after it, and all to the node's memory.
+  driver_.reset();
+  bridges_.clear();
+  assembly().instances.clear();
+  assembly().outputs.clear();
+  assembly().inputs.clear();
+  prepared_.builder->destroy_queued();
+  prepared_.builder.reset();
+}
+
+std::size_t Run::external_port(std::string_view name, Direction direction,
+                               const MessageType& type) {
+  const Deployment& deployment = assembly().deployment;
+  const Plan& plan = deployment.plan;
+  for (std::size_t port = ports_by_name_.size(); port < plan.ports.size(); ++port) {
+    ports_by_name_.emplace(plan.port_name(port), port);
+  }
+  const char* const noun = direction == Direction::input ? "input" : "output";
+  for (auto [entry, end] = ports_by_name_.equal_range(std::string{name}); entry != end; ++entry) {
+    const PortPlan& port = plan.ports[entry->second];
+    const ComponentPlan& owner = plan.components[port.component];
+    if (port.direction != direction) {
+      continue;
+    }
+    Diagnostics mistakes;
+    if (!owner.external()) {
+      mistakes.error(
+          owner.kind_at,
+          fmt::format("the program cannot use {} {}, which its component does", noun, quote(name)),
+          "only ports of the kind 'external' are the program's");
+    } else if (owner.process != deployment.process) {
+      mistakes.error(owner.at, fmt::format("{} {} is in process {}, not in this one", noun,
+                                           quote(name), quote(plan.processes[owner.process].name)));
+    } else if (port.type != type.name) {
+      mistakes.error(port.type_at, fmt::format("{} {} is {} here, but {} in the program", noun,
+                                               quote(name), quote(port.type), quote(type.name)));
+    } else if (const auto conflict = message_type_conflict(type.name)) {
+      mistakes.error(port.type_at, *conflict);
+    }
+    mistakes.throw_if_errors();
+    return entry->second;
+  }
+  std::vector<std::string> names;
+  for (std::size_t port = 0; port < plan.ports.size(); ++port) {
+    if (plan.ports[port].direction == direction && plan.owner(port).external()) {
+      names.push_back(plan.port_name(port));
+    }
+  }
+  throw ConfigError{
+      fmt::format("the system has no {} {}; {}", noun, quote(name), suggest(name, names))};
+}
+
+OutputEnd& Run::external_output(std::string_view name, const MessageType& type) {
+  return *assembly().output(external_port(name, Direction::output, type));
+}
+
+InputEnd& Run::external_input(std::string_view name, const MessageType& type) {
+  return *assembly().input(external_port(name, Direction::input, type));
+}
+
+void Run::start() {
+  if (!started_.exchange(true)) {
+    driver_->start();
+    throw_if_failed();
+  }
+}
+
+void Run::run_once(std::string_view name, Duration timeout) {
+  std::vector<std::string> names;
+  for (const auto& [thread, executor] : executors_) {
+    if (executor.plan().external && executor.plan().name == name) {
+      start();
+      driver_->run_once(thread, timeout);
+      return;
+    }
+  }
+  for (const auto& [thread, executor] : executors_) {
+    if (executor.plan().external) {
+      names.push_back(executor.plan().name);
+    }
+  }
+  throw ConfigError{fmt::format("this process has no thread {} with 'external: true'; {}",
+                                quote(name), suggest(name, names))};
+}
+
+void Run::request_stop() noexcept {
+  state_->stop_requested = true;
+  state_->ring_steward();
+}
+
+bool Run::wait(Duration timeout) {
+  start();
+  const bool ended = driver_->wait(timeout);
+  if (ended) {
+    throw_if_failed();
+  }
+  return ended;
+}
+
+void Run::throw_if_failed() {
+  if (state_->failed) {
+    driver_->wait(forever);
+    if (const std::optional<std::string> reason = state_->take_failure()) {
+      throw RunError{*reason};
+    }
+  }
+}
+
+Report Run::report() {
+  const Deployment& deployment = assembly().deployment;
+  Report report;
+  add_node(report, memory_->catalog(), memory_->control(), state_->clock.now(),
+           [&](std::size_t process) {
+             return process == deployment.process ? state_->phase != RunPhase::ended
+                                                  : memory_->membership().is_alive(process);
+           });
+  for (const ChannelGroup& group : prepared_.builder->groups()) {
+    const DataCatalog catalog = data_catalog(deployment, group);
+    for (std::size_t i = 0; i < group.members.size(); ++i) {
+      add_channel(report, catalog.channels[i],
+                  *prepared_.builder->wiring(group.members[i].channel));
+    }
+  }
+  return report;
+}
+
+}  // namespace takt::detail

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string_view>
+#include <unordered_map>
+
+#include <takt/transport/shm/detail/node_memory.hpp>
+
+#include "assembly/prepare.hpp"
+#include "execution/executor.hpp"
+#include "life/driver.hpp"
+#include "life/steward.hpp"
+
+namespace takt::detail {
+
+class Simulator;
+
+/// One process's share of a system, from its load to its end. A System owns one.
+class Run {
+ public:
+  /// Throws ConfigError or RunError.
+  static std::unique_ptr<Run> load(SystemSpec spec, Diagnostics diagnostics,
+                                   const LoadOptions& options, Launch how);
+
+  explicit Run(Prepared prepared) : prepared_{std::move(prepared)} {}
+  Run(const Run&) = delete;
+  Run& operator=(const Run&) = delete;
+  ~Run();
+
+  RunState& state() { return *state_; }
+  Simulator& simulator() const { return *simulator_; }
+
+  // These throw ConfigError.
+  OutputEnd& external_output(std::string_view name, const MessageType& type);
+  InputEnd& external_input(std::string_view name, const MessageType& type);
+
+  /// Does nothing the second time.
+  void start();
+  bool started() const { return started_; }
+  void run_once(std::string_view thread, Duration timeout);
+  void request_stop() noexcept;
+  bool wait(Duration timeout);
+
+  /// Throws RunError, once, if the run has failed, after waiting for its end.
+  void throw_if_failed();
+
+  Report report();
+
+ private:
+  void join(const LoadOptions& options, const Launch& how);
+  void add_executors();
+  std::size_t external_port(std::string_view name, Direction direction, const MessageType& type);
+  Assembly& assembly() const { return *prepared_.assembly; }
+
+  Prepared prepared_;
+  Time simulated_now_;
+  std::optional<NodeMemory> memory_;
+  std::optional<RunState> state_;
+  std::deque<BridgeTask> bridges_;
+  std::map<std::size_t, Executor> executors_;
+  std::optional<Steward> steward_;
+  std::unique_ptr<Driver> driver_;
+  Simulator* simulator_ = nullptr;
+  std::unordered_multimap<std::string, std::size_t> ports_by_name_;
+  std::atomic<bool> started_{false};
+};
+
+}  // namespace takt::detail

@@ -1,0 +1,241 @@
+#include "life/threads.hpp"
+
+#include <algorithm>
+#include <system_error>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include <takt/config/detail/text.hpp>
+
+namespace takt::detail {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr std::size_t jobs_per_round = 64;
+
+/// Rounds that a thread keeps looking after its last job: a few microseconds, much less than a
+/// sleep and a wake-up cost.
+constexpr unsigned lingering_rounds = 64;
+
+/// Sleeps until the executor has work, or until `limit`. False if it has some now.
+bool sleep_until_work(Executor& executor, Time limit) {
+  Time wake = executor.rest();
+  if (wake == Time::min()) {
+    return false;
+  }
+  if (const Duration early = executor.plan().wake_early; early > Duration::zero()) {
+    wake = std::min(
+        wake, after(executor.next_release(), executor.next_release() == never ? 0ns : -early));
+  }
+  wake = std::min(wake, limit);
+  if (wake != never && wake <= Clock{}.now()) {
+    return true;
+  }
+  if (BridgeTask* const sleeper = executor.sleeper(); sleeper == nullptr || sleeper->is_broken()) {
+    executor.bell().sleep(sleeper == nullptr ? wake : std::min(wake, after(Clock{}.now(), 1ms)));
+  } else if (executor.bell().doze()) {
+    sleeper->call([&](Bridge& bridge) { bridge.sleep(wake); });
+  }
+  executor.listen();
+  return true;
+}
+
+void run_until_ended(Executor& executor) {
+  const bool spins = executor.plan().idle == Idle::spin;
+  const unsigned patience = executor.sleeper() == nullptr ? lingering_rounds : 0;
+  for (unsigned idle_rounds = 0; !executor.has_ended();) {
+    if (executor.work(jobs_per_round)) {
+      idle_rounds = 0;
+    } else if (idle_rounds < patience || (spins && !executor.is_draining())) {
+      ++idle_rounds;
+      pause();
+    } else {
+      sleep_until_work(executor, never);
+    }
+  }
+}
+
+}  // namespace
+
+Threads::Threads(std::map<std::size_t, Executor>& executors, Steward& steward, PeerWatch peers,
+                 RunState& state)
+    : executors_{&executors}, steward_{&steward}, peers_{std::move(peers)}, state_{&state} {
+  for (auto& [thread, executor] : executors) {
+    if (executor.plan().external) {
+      externals_[thread];
+    }
+    if (const BridgeTask* const sleeper = executor.sleeper()) {
+      Waker* const waker = sleeper->bridge().waker();
+      executor.bell().set_waker(waker);
+      if (peers_.has_peers()) {
+        relays_.emplace_back(executor.bell(), [waker] { waker->wake(); });
+      }
+    }
+  }
+}
+
+Threads::~Threads() {
+  for (std::thread& thread : threads_) {
+    thread.join();
+  }
+}
+
+template <class Change>
+void Threads::announce(Change change) {
+  const std::scoped_lock lock{mutex_};
+  change();
+  changed_.notify_all();
+}
+
+void Threads::start() {
+  threads_.push_back(spawn_thread("takt-steward", [this] { steer(); }));
+  bool has_priority = false;
+  for (auto& [thread, executor] : *executors_) {
+    has_priority = has_priority || executor.plan().priority;
+    try {
+      if (!externals_.contains(thread)) {
+        threads_.push_back(
+            spawn_thread(executor.plan().name, [this, &own = executor] { work(own); }));
+      }
+    } catch (const std::system_error& error) {
+      externals_[thread];  // So that wait() sees it to its end.
+      state_->fail(
+          fmt::format("cannot start thread {}: {}", quote(executor.plan().name), error.what()));
+    }
+  }
+  const std::size_t workers = threads_.size() - 1;
+  std::unique_lock lock{mutex_};
+  changed_.wait(lock, [&] { return set_up_ == workers; });
+  lock.unlock();
+
+  if (mistakes_.has_errors()) {
+    state_->stop_requested = true;
+    state_->ring_steward();
+  } else if (has_priority && !lock_memory()) {
+    state_->log(
+        "warning: memory is not locked, so a page fault may delay a thread with priority; "
+        "raise the limit with 'ulimit -l'");
+  }
+  await_peers();
+  announce([&] { may_start_ = true; });
+  for (auto& [thread, mutex] : externals_) {
+    const std::scoped_lock driving{mutex};
+    executors_->at(thread).start();
+  }
+  lock.lock();
+  changed_.wait(lock, [&] { return started_ == workers; });
+  lock.unlock();
+  state_->mark_ready(state_->deployment.process);
+  if (mistakes_.has_errors()) {
+    wait(forever);
+    mistakes_.throw_if_errors();
+  }
+}
+
+void Threads::await_peers() {
+  const Time complain_at = after(Clock{}.now(), 300ms);
+  std::string told;
+  while (state_->phase == RunPhase::running) {
+    std::string absent;
+    for (std::size_t process = 0; process < state_->process_changes.size(); ++process) {
+      if (state_->is_here(process) &&
+          state_->control.process(process).joined.load(std::memory_order_seq_cst) == 0) {
+        absent +=
+            (absent.empty() ? "" : ", ") + quote(state_->deployment.plan.processes[process].name);
+      }
+    }
+    if (absent.empty()) {
+      return;
+    }
+    if (absent != told && Clock{}.now() >= complain_at) {
+      told = absent;
+      state_->log("waiting for process " + terminal_safe(absent));
+    }
+    std::this_thread::sleep_for(2ms);
+  }
+}
+
+void Threads::work(Executor& executor) {
+  const std::optional<Diagnostic> mistake = set_up_thread(executor.plan());
+  announce([&] {
+    if (mistake) {
+      mistakes_.error(mistake->at, mistake->message, mistake->fix);
+    }
+    ++set_up_;
+  });
+  {
+    std::unique_lock lock{mutex_};
+    changed_.wait(lock, [&] { return may_start_; });
+  }
+  executor.start();
+  announce([&] { ++started_; });
+  run_until_ended(executor);
+}
+
+void Threads::steer() {
+  while (true) {
+    peers_.look();
+    Time wake = steward_->attend();
+    if (state_->phase == RunPhase::ended) {
+      break;
+    }
+    if (peers_.has_peers()) {
+      wake = std::min(wake, after(Clock{}.now(), PeerWatch::interval));
+    }
+    steward_->bell().sleep(wake);
+  }
+  announce([&] { ended_ = true; });
+}
+
+bool Threads::wait(Duration timeout) {
+  const Time deadline = after(Clock{}.now(), timeout);
+  std::unique_lock lock{mutex_};
+  while (!ended_) {
+    lock.unlock();
+    const Duration slice = drive_externals()    ? Duration{200us}
+                           : externals_.empty() ? Duration{1h}
+                                                : Duration{10ms};
+    lock.lock();
+    const Time now = Clock{}.now();
+    if (now >= deadline) {
+      break;
+    }
+    changed_.wait_for(lock, std::min(slice, deadline - now), [&] { return ended_; });
+  }
+  return ended_;
+}
+
+/// A host that waits for the end no longer drives its threads, and they still have to drain.
+bool Threads::drive_externals() {
+  if (state_->phase == RunPhase::running || externals_.empty()) {
+    return false;
+  }
+  for (const auto& [thread, mutex] : externals_) {
+    run_once(thread, Duration::zero());
+  }
+  return true;
+}
+
+void Threads::run_once(std::size_t thread, Duration timeout) {
+  const std::unique_lock lock{externals_.at(thread), std::try_to_lock};
+  Executor& executor = executors_->at(thread);
+  const Time deadline = after(Clock{}.now(), timeout);
+  bool worked = false;
+  for (std::size_t round = 0; lock && round < jobs_per_round && !executor.has_ended(); ++round) {
+    if (executor.work(jobs_per_round)) {
+      worked = true;
+      continue;
+    }
+    const bool may_wait = !worked && Clock{}.now() < deadline;
+    if (may_wait) {
+      round = 0;
+    }
+    if (sleep_until_work(executor, may_wait ? deadline : Time{}) && !may_wait) {
+      break;
+    }
+  }
+}
+
+}  // namespace takt::detail

@@ -1,0 +1,110 @@
+#include "watching/node_report.hpp"
+
+#include <algorithm>
+
+namespace takt::detail {
+namespace {
+
+std::uint64_t value_of(const Word& word) {
+  return word.load(std::memory_order_relaxed);
+}
+
+Percentiles percentiles_of(const Histogram& histogram) {
+  const std::uint64_t count = histogram.count();
+  if (count == 0) {
+    return {};
+  }
+  return {count, histogram.at_rank(count - count / 2), histogram.at_rank(count - count / 100),
+          histogram.at_rank(count - count / 1000), histogram.max()};
+}
+
+MethodReport method_report(const MethodWords& words) {
+  return {.runs = value_of(words.runs),
+          .skipped = value_of(words.skipped),
+          .late_starts = value_of(words.late_starts),
+          .deadline_misses = value_of(words.deadline_misses),
+          .overruns = value_of(words.overruns),
+          .let_in = value_of(words.let_in),
+          .silences = value_of(words.silences),
+          .start_delay = percentiles_of(words.start_delay),
+          .run_time = percentiles_of(words.run_time)};
+}
+
+void sum_consumers(ChannelReport& channel) {
+  Counts sums{.sent = channel.sent, .rejected = channel.rejected};
+  for (const auto& [name, consumer] : channel.consumers) {
+    sums.received += consumer.received;
+    sums.dropped += consumer.dropped;
+    sums.queued += consumer.queued;
+    sums.expired += consumer.expired;
+    sums.corrupt += consumer.corrupt;
+    sums.late += consumer.late;
+    sums.high_water = std::max(sums.high_water, consumer.high_water);
+  }
+  static_cast<Counts&>(channel) = sums;
+}
+
+}  // namespace
+
+void add_node(Report& report, const ControlCatalog& catalog, const Control& control, Time now,
+              const std::function<bool(std::size_t process)>& is_alive) {
+  report.system = catalog.system;
+  report.simulated = catalog.simulated;
+  const Time start = control.node().start.load();
+  for (std::size_t i = 0; i < catalog.processes.size(); ++i) {
+    if (!catalog.processes[i].here) {
+      continue;
+    }
+    report.processes[catalog.processes[i].name] = {catalog.node, is_alive(i),
+                                                   value_of(control.process(i).lives)};
+    if (const Time end = std::min(now, control.process(i).stop.load());
+        start >= Time{} && end > start && end != never) {
+      report.elapsed = std::max(report.elapsed, end - start);
+    }
+  }
+  for (std::size_t i = 0; i < catalog.methods.size(); ++i) {
+    const ControlCatalog::Method& method = catalog.methods[i];
+    const MethodWords& words = control.method(i);
+    if (method.here && (value_of(words.polled) == 0 || value_of(words.silences) != 0)) {
+      report.methods[method.name] = method_report(words);
+      report.methods[method.name].thread = catalog.threads.at(method.thread).name;
+    }
+  }
+  for (std::size_t i = 0; i < catalog.links.size(); ++i) {
+    const ControlCatalog::Link& link = catalog.links[i];
+    LinkReport& entry = report.links[catalog.node + ">" + link.name];
+    entry.up = value_of(control.link_changes(i)) % 2 == 1 && is_alive(link.process);
+    for (std::size_t figure = 0; figure < link.figures.size(); ++figure) {
+      entry.figures[link.figures[figure]] =
+          static_cast<std::int64_t>(value_of(control.link_figure(i, figure)));
+    }
+  }
+}
+
+void add_channel(Report& report, const DataCatalog::Channel& channel, const Wiring& wiring) {
+  if (channel.hidden) {
+    return;
+  }
+  const ChannelCounts counts = wiring.counts();
+  const auto [found, first] = report.channels.try_emplace(channel.name);
+  ChannelReport& entry = found->second;
+  const std::uint64_t sent = std::max(entry.sent, counts.sent);
+  const std::uint64_t rejected = entry.rejected + counts.rejected;
+  for (std::size_t i = 0; i < counts.consumers.size(); ++i) {
+    // A port of another node shows what was handed to the link, unless its own node is known too.
+    if (first || channel.consumers_here.at(i)) {
+      entry.consumers[channel.consumers.at(i)] = counts.consumers[i];
+    }
+  }
+  if (first) {
+    static_cast<Counts&>(entry) = counts;
+    entry.type = channel.type;
+    entry.capacity = channel.shape.kind == ChannelKind::state ? 1 : channel.shape.capacity;
+  } else {
+    entry.sent = sent;
+    entry.rejected = rejected;
+    sum_consumers(entry);
+  }
+}
+
+}  // namespace takt::detail

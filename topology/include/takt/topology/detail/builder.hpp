@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include <takt/config/diagnostics.hpp>
+#include <takt/core/detail/wiring.hpp>
+#include <takt/topology/detail/deployment.hpp>
+
+namespace takt::detail {
+
+/// The channels that one set of processes shares, and that lie in one piece of memory.
+struct ChannelGroup {
+  struct Member {
+    std::size_t channel = 0;
+    std::size_t offset = 0;
+  };
+
+  std::vector<std::size_t> processes;
+  std::vector<Member> members;  ///< Empty unless this process is one of them.
+  std::size_t bytes = 0;
+};
+
+/// Lays out and wires the channels in which one process takes part.
+class Builder {
+ public:
+  /// Allocates no lane. Reports a channel that cannot be built, or that no memory would hold.
+  Builder(const Deployment& deployment, Diagnostics& diagnostics);
+
+  /// All of the node's, in the same order in each of its processes.
+  const std::vector<ChannelGroup>& groups() const { return groups_; }
+
+  /// Null if this process has no part in the channel.
+  Wiring* wiring(std::size_t channel) const { return wirings_[channel].get(); }
+
+  /// `used` says that an earlier life of this process may have left objects there.
+  void attach(const ChannelGroup& group, std::byte* memory, const Surroundings& surroundings,
+              bool used);
+
+  /// Frees what the ends of a dead process held. Its successor must not have made its own yet.
+  void bury(std::size_t process);
+
+  /// Destroys the objects that nobody took. No end may be in use.
+  void destroy_queued();
+
+ private:
+  void lay_out(std::size_t channel, ChannelGroup& group, Diagnostics& diagnostics);
+  void check_total(Diagnostics& diagnostics) const;
+
+  const Deployment* deployment_;
+  std::vector<ChannelGroup> groups_;
+  std::vector<std::unique_ptr<Wiring>> wirings_;
+  std::vector<std::size_t> attached_;
+};
+
+}  // namespace takt::detail

@@ -1,0 +1,92 @@
+#pragma once
+
+// Each segment starts with a catalog of what it holds. Processes compare theirs when they meet, and
+// observers need nothing else to read it.
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <takt/topology/detail/builder.hpp>
+
+namespace takt::detail {
+
+/// Of a node's control segment. It depends on no message type, since no process need know all.
+struct ControlCatalog {
+  struct Process {
+    std::string name;
+    bool here = false;  ///< It runs on this node.
+  };
+  struct Thread {
+    std::string name;
+    std::size_t flags = 0;
+  };
+  struct Method {
+    std::string name;
+    std::size_t thread = 0;
+    bool here = false;
+  };
+  struct Link {
+    std::string name;
+    std::size_t process = 0;
+    std::vector<std::string> figures;
+  };
+  struct Channel {
+    std::string name;
+    std::vector<std::string> producers;
+    std::vector<std::string> consumers;
+    std::vector<std::size_t> processes;
+  };
+
+  std::string system;
+  std::string node;
+  bool simulated = false;
+  std::size_t groups = 0;
+  std::size_t components = 0;
+  std::size_t ports = 0;
+  std::vector<Channel> channels;
+  std::vector<Process> processes;
+  std::vector<Thread> threads;
+  std::vector<Method> methods;
+  std::vector<Link> links;
+};
+
+/// Of the segment that holds a ChannelGroup.
+struct DataCatalog {
+  struct Channel {
+    std::string name;
+    std::string type;
+    std::uint64_t type_layout = 0;
+    ChannelShape shape;
+    std::size_t offset = 0;
+    bool hidden = false;
+    std::vector<std::string> producers;
+    std::vector<std::string> consumers;
+    bool first_producer_here = true;
+    std::vector<bool> consumers_here;  ///< False for a port of another node.
+  };
+
+  std::vector<Channel> channels;
+  std::map<std::string, std::string> types;  ///< Each MessageType::description.
+};
+
+/// Flags 0 and 1 of a thread's bell are the thread's own. Its components' follow.
+inline constexpr std::size_t reserved_flags = 2;
+
+ControlCatalog control_catalog(const Deployment& deployment, const Builder& builder);
+DataCatalog data_catalog(const Deployment& deployment, const ChannelGroup& group);
+
+std::string encode(const ControlCatalog& catalog);
+std::string encode(const DataCatalog& catalog);
+
+// These throw SegmentError if the bytes are no such catalog.
+ControlCatalog decode_control_catalog(std::string_view bytes);
+DataCatalog decode_data_catalog(std::string_view bytes);
+
+/// The first thing in which two encoded catalogs disagree, in words; empty if there is none.
+std::string catalog_difference(std::string_view ours, std::string_view theirs);
+
+}  // namespace takt::detail

@@ -1,0 +1,40 @@
+#include "file_names.hpp"
+
+#include <zlib.h>
+
+#include <fmt/format.h>
+
+namespace takt::detail {
+namespace {
+
+std::string name_part(const std::string& text) {
+  constexpr std::size_t longest = 56;
+  std::string part = ".";
+  for (const char c : text) {
+    const bool plain = (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') ||
+                       c == '_' || c == '-';
+    part += plain ? std::string{c} : fmt::format("%{:02x}", static_cast<unsigned char>(c));
+  }
+  if (part.size() > longest) {
+    part.resize(longest);
+    part += fmt::format("~{:08x}",
+                        crc32_z(0, reinterpret_cast<const Bytef*>(text.data()), text.size()));
+  }
+  return part;
+}
+
+}  // namespace
+
+std::string control_file_name(const NodeName& name) {
+  return "takt" + name_part(name.system) + name_part(name.node) +
+         (name.instance.empty() ? "" : name_part(name.instance));
+}
+
+bool matches_control_file(const NodeName& name, std::string_view file) {
+  const std::string start =
+      "takt" + name_part(name.system) + (name.node.empty() ? "" : name_part(name.node)) + ".";
+  return file.find('+') == std::string_view::npos && (std::string{file} + ".").starts_with(start) &&
+         (name.instance.empty() || file.ends_with(name_part(name.instance)));
+}
+
+}  // namespace takt::detail

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include <takt/transport/shm/detail/node_files.hpp>
+
+namespace takt::detail {
+
+inline constexpr const char* shared_folder = "/dev/shm";
+
+/// `takt.SYSTEM.NODE`, or `takt.SYSTEM.NODE.INSTANCE`, with each part made safe for a file name.
+/// A data segment's name adds `+` and more.
+std::string control_file_name(const NodeName& name);
+
+/// Whether a file is the control file of a node that `name` matches.
+bool matches_control_file(const NodeName& name, std::string_view file);
+
+// The bytes of the control file that are locked.
+inline constexpr std::size_t door_byte = 0;
+inline constexpr std::size_t keeper_byte = 1;
+inline constexpr std::size_t first_process_byte = 2;
+
+}  // namespace takt::detail

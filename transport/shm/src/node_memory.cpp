@@ -1,0 +1,60 @@
+#include <takt/transport/shm/detail/node_memory.hpp>
+
+#include <utility>
+
+namespace takt::detail {
+
+NodeMemory::NodeMemory(const Deployment& deployment, Builder& builder, Clock clock, bool shared)
+    : process_{deployment.process},
+      catalog_{control_catalog(deployment, builder)},
+      control_{catalog_},
+      membership_{{.name = {catalog_.system, catalog_.node, deployment.instance},
+                   .process = process_,
+                   .shared = shared,
+                   .group = shared ? deployment.plan.group : std::nullopt}} {
+  control_.attach(map(membership_.control(), encode(catalog_), control_.bytes()));
+  std::vector<std::pair<const ChannelGroup*, std::byte*>> mapped;
+  for (std::size_t i = 0; i < builder.groups().size(); ++i) {
+    const ChannelGroup& group = builder.groups()[i];
+    if (!group.members.empty()) {
+      mapped.emplace_back(
+          &group, map(membership_.data(i), encode(data_catalog(deployment, group)), group.bytes));
+    }
+  }
+
+  ProcessWords& own = control_.process(process_);
+  life_ = own.lives.fetch_add(1, std::memory_order_seq_cst) + 1;
+  own.end.store(never);
+  own.stop.store(never);
+  Surroundings surroundings{clock, control_.bells()};
+  if (clock.simulated()) {
+    surroundings.patience = UINT32_MAX;
+  }
+  for (const auto& [group, memory] : mapped) {
+    builder.attach(*group, memory, surroundings, restarted());
+  }
+  if (restarted()) {
+    builder.bury(process_);
+  }
+}
+
+void NodeMemory::finish_joining() {
+  control_.process(process_).joined.store(life_, std::memory_order_seq_cst);
+  membership_.unlock_door();
+}
+
+std::byte* NodeMemory::map(int file, std::string catalog, std::size_t bytes) {
+  std::optional<Segment> segment = Segment::open(file, true);
+  if (!segment) {
+    segment = Segment::create(file, std::move(catalog), bytes);
+  } else if (const std::string difference = catalog_difference(catalog, segment->catalog());
+             !difference.empty()) {
+    throw SegmentError{"the running system is not the one that this process describes: " +
+                       difference};
+  } else if (segment->size() < bytes) {
+    throw SegmentError{"its shared memory is smaller than its channels"};
+  }
+  return segments_.emplace_back(std::move(*segment)).body();
+}
+
+}  // namespace takt::detail
