@@ -13,6 +13,8 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 function(takt_warnings target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor
     -Wno-missing-field-initializers $<$<BOOL:${TAKT_WERROR}>:-Werror>)
+  # clang 19 reports a deprecation inside libstdc++ 12's std::stable_sort.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>)
 endfunction()
 
 # takt_library(NAME): the current folder's src/ and include/ as the shared library takt_NAME.
