@@ -13,8 +13,10 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 function(takt_warnings target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor
     -Wno-missing-field-initializers $<$<BOOL:${TAKT_WERROR}>:-Werror>)
-  # clang 19 reports a deprecation inside libstdc++ 12's std::stable_sort.
-  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>)
+  # False alarms: clang 19's in libstdc++ 12's std::stable_sort; g++ 12's in std::string's
+  # operator+, and in unity builds, where it takes each source for a header.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>
+    "$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-subobject-linkage>")
 endfunction()
 
 # takt_library(NAME): the current folder's src/ and include/ as the shared library takt_NAME.
@@ -48,6 +50,8 @@ function(takt_test name)
   takt_warnings(${name}_test)
   target_include_directories(${name}_test PRIVATE ${PROJECT_SOURCE_DIR}/tests)
   target_link_libraries(${name}_test PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
+  # Quicker to compile than -O3. The libraries under test stay as they ship.
+  target_compile_options(${name}_test PRIVATE $<$<CONFIG:Release>:-O1>)
   gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
     PROPERTIES TIMEOUT 180 LABELS ${name})
 endfunction()
