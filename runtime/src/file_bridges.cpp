@@ -1,9 +1,12 @@
 #include <takt/runtime/detail/bridge.hpp>
 
+#include "gateway/gateway_bridge.hpp"
+
 namespace takt::detail {
 
 Bridges file_bridges(const Deployment& /*deployment*/) {
   Bridges bridges;
+  bridges.push_back(make_gateway_bridge());
   return bridges;
 }
 

@@ -8,7 +8,6 @@
 
 #include "gateway/simulated_link.hpp"
 
-// NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace takt::test;
   if (size == 0) {

@@ -5,7 +5,6 @@
 
 #include "gateway/link_script.hpp"
 
-// NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   constexpr std::size_t longest_script = 512;
   const std::string failure = takt::test::run_link_script({data, std::min(size, longest_script)});

@@ -50,7 +50,7 @@ void Proxy::relay(int caller, int callee, const std::stop_token& stop) {
   std::array legs{ProxyLeg{caller, callee, {}}, ProxyLeg{callee, caller, {}}};
   std::vector<char> buffer(largest_piece);
   bool has_a_hole = false;
-  while (until_cut > 0 && !stop.stop_requested()) {
+  while (until_cut > 0 && !stop.stop_requested() && (blacked_out_ || !has_a_hole)) {
     const auto wanted = [](const ProxyLeg& leg) {
       return leg.piece.empty() ? pollfd{leg.from, POLLIN, 0} : pollfd{leg.to, POLLOUT, 0};
     };

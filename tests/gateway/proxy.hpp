@@ -27,7 +27,7 @@ class Proxy {
   std::size_t cuts() const { return cuts_; }
   std::size_t connections() const { return connections_; }
 
-  /// While it is on, bytes vanish and nobody is told.
+  /// While it is on, bytes vanish and nobody is told. Afterwards a connection with a hole is cut.
   void black_out(bool on) { blacked_out_ = on; }
 
  private:

@@ -5,9 +5,8 @@
 
 namespace takt::detail::gateway {
 
-LaneSource::LaneSource(Wiring& wiring, Route route, std::function<bool()> ends_stream)
+LaneSource::LaneSource(Wiring& wiring, Route route)
     : route_{std::move(route)},
-      ends_stream_{std::move(ends_stream)},
       receiver_{is_brokered(wiring.shape())
                     ? wiring.receiver(route_.consumers.front())
                     : wiring.tap(route_.producers.front(), route_.consumers.front())},
@@ -36,7 +35,9 @@ bool LaneSource::peek(Record& record) {
     return true;
   }
   if (status == Status::closed) {
-    return peek_end(record);
+    peeked_ = Record::Kind::end;
+    record = {.kind = peeked_};
+    return !std::exchange(end_said_, true);
   }
   if (by_timestamp_ && receiver_->promise() > promised_) {
     promised_ = receiver_->promise();
@@ -58,11 +59,7 @@ void LaneSource::pop() {
 
 bool LaneSource::has_more() {
   const Status status = receiver_->poll();
-  if (status == Status::closed && !value_unsent_) {
-    end_said_ = end_said_ || !ends_stream_();
-    return !end_said_;
-  }
-  return status == Status::ok || value_unsent_;
+  return status == Status::ok || value_unsent_ || (status == Status::closed && !end_said_);
 }
 
 void LaneSource::repeat() {
@@ -98,12 +95,6 @@ void LaneSource::keep_newest_value() {
   std::ranges::copy(last_value_.payload, value_.data());
   last_value_.payload = {value_.data(), last_value_.payload.size()};
   has_value_ = value_unsent_ = true;
-}
-
-bool LaneSource::peek_end(Record& record) {
-  peeked_ = Record::Kind::end;
-  record = {.kind = peeked_};
-  return !std::exchange(end_said_, true) && ends_stream_();
 }
 
 }  // namespace takt::detail::gateway

@@ -2,7 +2,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <memory>
 #include <vector>
 
@@ -15,8 +14,7 @@ namespace takt::detail::gateway {
 /// Reads a route's messages from local lanes, in the place of its consumers.
 class LaneSource final : public Source {
  public:
-  /// Once the producers have closed, `ends_stream()` says whether the other node should hear of it.
-  LaneSource(Wiring& wiring, Route route, std::function<bool()> ends_stream);
+  LaneSource(Wiring& wiring, Route route);
 
   bool peek(Record& record) override;
   void pop() override;
@@ -31,10 +29,8 @@ class LaneSource final : public Source {
  private:
   void describe_held(Record& record);
   void keep_newest_value();
-  bool peek_end(Record& record);
 
   Route route_;
-  std::function<bool()> ends_stream_;
   std::unique_ptr<Receiver> receiver_;
   bool state_;
   bool multicast_;
