@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(takt VERSION 0.1.0 LANGUAGES CXX
+project(takt VERSION 1.0.0 LANGUAGES CXX
         DESCRIPTION "Messaging middleware for real-time distributed objects")
 
 option(TAKT_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
@@ -33,6 +33,8 @@ if(TAKT_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
+include(cmake/install.cmake)
 if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/package.cmake)
   takt_collect_generated_sources(generated_sources)
 endif()
