@@ -39,6 +39,12 @@ bool BridgeTask::is_process_up(std::size_t process) const {
   return state_->process_changes[process].load(std::memory_order_relaxed) % 2 == 1;
 }
 
+void BridgeTask::linger(bool stay) {
+  if (lingers_.exchange(stay) != stay) {
+    state_->lingering += stay ? 1 : -1;
+  }
+}
+
 void BridgeTask::stop_at(Time time) {
   state_->control.node().end.store(time);
   state_->ring_threads(true);

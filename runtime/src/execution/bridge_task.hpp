@@ -50,6 +50,7 @@ class BridgeTask final : public BridgeContext {
   void set_link_figure(std::size_t link, std::size_t figure, std::int64_t value) override;
   bool is_process_up(std::size_t process) const override;
   void keep_running(bool keep) override;
+  void linger(bool stay) override;
   void stop_at(Time time) override;
   bool restarted() const override { return state_->restarted; }
   void log(const std::string& line) override { state_->log(line); }
@@ -62,6 +63,7 @@ class BridgeTask final : public BridgeContext {
   const Builder* builder_;
   RunState* state_;
   std::atomic<bool> holds_{false};
+  std::atomic<bool> lingers_{false};
   bool broken_ = false;
   std::unique_ptr<Bridge> bridge_;
 };

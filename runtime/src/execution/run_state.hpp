@@ -92,6 +92,7 @@ class RunState {
   std::atomic<std::size_t> live_threads{0};
   std::atomic<std::size_t> holds{0};  ///< Bridges that keep the run going.
   std::atomic<bool> ever_held{false};
+  std::atomic<int> lingering{0};  ///< Bridges that keep the drain going.
 
   std::deque<Word> process_changes;  ///< For each process. Only the steward writes them.
   std::vector<PeerState> peers;

@@ -102,7 +102,7 @@ void Steward::begin_drain(Ending ending, Time now) {
 
 void Steward::drain(Time now) {
   const bool all_finished = state_->unfinished == 0;
-  if (now >= drain_until_ || (all_finished && is_at_rest(now, false))) {
+  if (now >= drain_until_ || (all_finished && state_->lingering == 0 && is_at_rest(now, false))) {
     enter(RunPhase::finishing);
   } else if (!all_finished && is_at_rest(now, true)) {
     finish_furthest_upstream(now);

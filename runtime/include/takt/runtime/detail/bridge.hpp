@@ -52,6 +52,9 @@ class BridgeContext {
   /// While true, the run does not end just because this process's components have finished.
   virtual void keep_running(bool keep) = 0;
 
+  /// While true, the drain goes on after this process's components have finished, until its limit.
+  virtual void linger(bool stay) = 0;
+
   /// Ends the whole node's run after the releases before `time`.
   virtual void stop_at(Time time) = 0;
   /// Whether this process has run before, while the node lived.
@@ -76,7 +79,7 @@ class Bridge {
   /// During the load: makes its ends and acquires all that it needs.
   virtual void open(BridgeContext& context) = 0;
 
-  /// Before any component's on_start().
+  /// Before any component's on_start(), and so before there is a start time.
   virtual void start() {}
 
   /// Does a bounded amount of work, and says whether there was any. It is called on every round of
