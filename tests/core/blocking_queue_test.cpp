@@ -10,17 +10,18 @@
 #include <vector>
 
 #include <takt/core/blocking_queue.hpp>
-#include <takt/core/detail/blocking_wiring.hpp>
 
-#include "core/wired.hpp"
+#include "core/rig.hpp"
 
 namespace takt::blocking_queue_test {
 namespace {
 
 using namespace std::chrono_literals;
 
-template <class T>
-using Channel = test::Wired<detail::BlockingWiring, T>;
+ChannelOptions blocking(ChannelOptions options) {
+  options.kind = ChannelKind::blocking;
+  return options;
+}
 
 /// Two threads send and two receive. `finish` runs when the senders are done.
 void expect_each_value_once_and_in_order(auto send, auto receive, auto finish) {
@@ -104,7 +105,7 @@ TEST(BlockingQueue, DeliversEachValueOnceAmongManyThreads) {
 }
 
 TEST(BlockingWiring, DeliversEachValueOnceAndEndsWithItsLastProducer) {
-  Channel<int> channel{{.producers = 2, .consumers = {{}, {}}, .capacity = 16}};
+  test::Rig<int> channel{blocking({.producers = 2, .consumers = 2, .capacity = 16})};
   expect_each_value_once_and_in_order(
       [&](int side, int value) { return channel.out(side).send(value, 60s); },
       [&](int side, int& value) { return channel.in(side).receive(value, 60s); },
@@ -113,11 +114,11 @@ TEST(BlockingWiring, DeliversEachValueOnceAndEndsWithItsLastProducer) {
         EXPECT_FALSE(channel.out(0).loan());
         channel.out(1).close();
       });
-  EXPECT_EQ(Counts{channel.wiring.counts()}, (Counts{.sent = 2000, .received = 2000}));
+  EXPECT_EQ(Counts{channel.counts()}, (Counts{.sent = 2000, .received = 2000}));
 }
 
 TEST(BlockingWiring, HoldsNoLockWhileAMessageIsOnLoan) {
-  Channel<std::string> channel{{.producers = 2, .consumers = {{}, {}}, .capacity = 2}};
+  test::Rig<std::string> channel{blocking({.producers = 2, .consumers = 2, .capacity = 2})};
   channel.out(0).send("first");
   const auto reading = channel.in(0).borrow();
   auto writing = channel.out(0).loan(0);
@@ -133,33 +134,34 @@ TEST(BlockingWiring, HoldsNoLockWhileAMessageIsOnLoan) {
 }
 
 TEST(BlockingWiring, RingsForAMessageAndForRoom) {
-  Channel<int> channel{{.producers = 2, .capacity = 1, .when_full = WhenFull::wait}};
+  test::Rig<int> channel{blocking({.producers = 2, .capacity = 1, .when_full = WhenFull::wait})};
+  detail::Bell bell{channel.memory() + channel.wiring().bytes(), 0};
   const auto rings = [&](detail::End& end, auto change) {
-    channel.bell.silence();
+    bell.silence();
     end.arm(0, 0);
     change();
     end.disarm();
-    return channel.bell.rung();
+    return bell.rung();
   };
-  EXPECT_TRUE(rings(*channel.receivers[0], [&] { channel.out().send(1); }));
+  EXPECT_TRUE(rings(channel.receiver(0), [&] { channel.out().send(1); }));
   EXPECT_FALSE(channel.out().has_room());
-  EXPECT_TRUE(rings(*channel.senders[0], [&] { channel.in().borrow(); }));
-  EXPECT_TRUE(rings(*channel.senders[0], [&] { channel.out(1).loan(); }));
+  EXPECT_TRUE(rings(channel.sender(0), [&] { channel.in().borrow(); }));
+  EXPECT_TRUE(rings(channel.sender(0), [&] { channel.out(1).loan(); }));
 }
 
 TEST(BlockingWiring, DropsAndCountsWhatHasExpiredOrHasNoConsumerLeft) {
-  Channel<std::shared_ptr<int>> channel{{.capacity = 2, .expire_after = 10ns}};
+  test::Rig<std::shared_ptr<int>> channel{blocking({.capacity = 2, .expire_after = 10ns})};
   const auto token = std::make_shared<int>();
   channel.out().send(token);
   channel.now = Time{1011};
   channel.out().send(token);
   EXPECT_EQ(channel.in().borrow().info().missed, 1U);
   channel.out().send(token);
-  channel.receivers[0]->leave();
+  channel.receiver(0).leave();
   for (int send = 0; send < 3; ++send) {
     EXPECT_EQ(channel.out().send(token), Status::ok);
   }
-  EXPECT_EQ(Counts{channel.wiring.counts()},
+  EXPECT_EQ(Counts{channel.counts()},
             (Counts{.sent = 6, .received = 1, .dropped = 5, .expired = 1}));
   EXPECT_EQ(token.use_count(), 1);
 }

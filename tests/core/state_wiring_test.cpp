@@ -9,17 +9,17 @@
 
 #include <takt/core/detail/state_wiring.hpp>
 
-#include "core/wired.hpp"
+#include "core/rig.hpp"
 
 namespace takt::state_wiring_test {
 namespace {
 
 using namespace std::chrono_literals;
-using Channel = test::Wired<detail::StateWiring, std::string>;
+using Rig = test::Rig<std::string>;
 
 class StateWiring : public testing::TestWithParam<Realtime> {
  protected:
-  static detail::ChannelShape shape(Duration expire_after = detail::forever) {
+  static ChannelOptions options(Duration expire_after = detail::forever) {
     return {.kind = ChannelKind::state,
             .max_size = 40,
             .realtime = GetParam(),
@@ -31,7 +31,7 @@ class StateWiring : public testing::TestWithParam<Realtime> {
 };
 
 TEST_P(StateWiring, GivesTheNewestValueWithItsLengthAndTimes) {
-  Channel channel{shape()};
+  Rig channel{options()};
   EXPECT_EQ(channel.in().receive(text), Status::empty);
   EXPECT_EQ(channel.out().send(std::string(41, 'x')), Status::too_large);
   EXPECT_EQ(channel.out().send(std::string(40, 'x')), Status::ok);
@@ -44,43 +44,43 @@ TEST_P(StateWiring, GivesTheNewestValueWithItsLengthAndTimes) {
   EXPECT_EQ(text, "new");
   EXPECT_EQ(info.stamp, Time{7});
   EXPECT_EQ(info.sent_at, channel.now);
-  EXPECT_EQ(channel.wiring.counts().consumers[0],
-            (Counts{.sent = 2, .received = 1, .rejected = 1}));
+  EXPECT_EQ(channel.counts().consumers[0], (Counts{.sent = 2, .received = 1, .rejected = 1}));
 }
 
 TEST_P(StateWiring, PollsOkAndRingsOnlyForAChange) {
-  Channel channel{shape()};
-  detail::Receiver& receiver = *channel.receivers[0];
+  Rig channel{options()};
+  detail::Receiver& receiver = channel.receiver(0);
+  const detail::Bell bell{channel.memory() + channel.wiring().bytes(), 0};
   receiver.arm(0, 0);
   EXPECT_EQ(receiver.poll(), Status::empty);
-  EXPECT_FALSE(channel.bell.rung());
+  EXPECT_FALSE(bell.rung());
   channel.out().send("");
-  EXPECT_TRUE(channel.bell.rung());
+  EXPECT_TRUE(bell.rung());
   EXPECT_EQ(receiver.poll(), Status::ok);
   EXPECT_EQ(channel.in().receive(text), Status::ok);
   EXPECT_EQ(receiver.poll(), Status::unchanged);
 }
 
 TEST_P(StateWiring, WakesAReaderThatWaitsForAChange) {
-  Channel channel{shape()};
+  Rig channel{options()};
   const std::jthread writer{[&] { channel.out().send("news", 60s); }};
   EXPECT_EQ(channel.in().receive(text, 60s), Status::ok);
   EXPECT_EQ(channel.in().receive(text, 1ms), Status::timed_out);
 }
 
 TEST_P(StateWiring, GivesTheLastValueBeforeSayingClosed) {
-  Channel channel{shape()};
+  Rig channel{options()};
   channel.out().send("last");
   channel.out().close();
   EXPECT_EQ(channel.out().send("late"), Status::closed);
   EXPECT_EQ(channel.in().receive(text), Status::ok);
   EXPECT_EQ(text, "last");
   EXPECT_EQ(channel.in().receive(text), Status::closed);
-  EXPECT_EQ(channel.receivers[0]->poll(), Status::closed);
+  EXPECT_EQ(channel.receiver(0).poll(), Status::closed);
 }
 
 TEST_P(StateWiring, WithholdsAnExpiredValueAndCountsItIfItWasNeverRead) {
-  Channel channel{shape(10ns)};
+  Rig channel{options(10ns)};
   channel.out().send("read");
   channel.now = Time{1010};
   EXPECT_EQ(channel.in().receive(text), Status::ok);
@@ -88,67 +88,67 @@ TEST_P(StateWiring, WithholdsAnExpiredValueAndCountsItIfItWasNeverRead) {
   EXPECT_EQ(channel.in().receive(text), Status::empty);
   channel.out().send("unread");
   channel.now = Time{2000};
-  EXPECT_EQ(channel.receivers[0]->poll(), Status::empty);
+  EXPECT_EQ(channel.receiver(0).poll(), Status::empty);
   EXPECT_EQ(channel.in().receive(text), Status::empty);
-  EXPECT_EQ(channel.wiring.counts().consumers[0],
+  EXPECT_EQ(channel.counts().consumers[0],
             (Counts{.sent = 2, .received = 1, .dropped = 1, .expired = 1}));
 }
 
 TEST_P(StateWiring, CarriesOnAfterBothEndsDieInMidOperation) {
-  Channel channel{shape()};
+  Rig channel{options()};
   channel.out().send("first");
   std::byte* place = nullptr;
-  ASSERT_EQ(channel.senders[0]->claim(4, {}, place), Status::ok);
+  ASSERT_EQ(channel.sender(0).claim(4, {}, place), Status::ok);
   std::memcpy(place, "torn", 4);
-  ASSERT_EQ(channel.receivers[0]->acquire(), Status::ok);
+  ASSERT_EQ(channel.receiver(0).acquire(), Status::ok);
 
-  channel.senders[0] = channel.wiring.sender(0);
-  channel.receivers[0] = channel.wiring.receiver(0);
+  channel.make_sender(0);
+  channel.make_receiver(0);
   EXPECT_EQ(channel.in().receive(text, info), Status::ok);
   EXPECT_EQ(text, "first");
   EXPECT_TRUE(info.redelivered);
 
-  channel.receivers[0] = channel.wiring.receiver(0);
-  EXPECT_EQ(channel.receivers[0]->acquire(), Status::unchanged);
-  channel.wiring.bury_consumer(0);
+  channel.make_receiver(0);
+  EXPECT_EQ(channel.receiver(0).acquire(), Status::unchanged);
+  channel.wiring().bury_consumer(0);
   EXPECT_EQ(channel.out().send("second"), Status::ok);
-  EXPECT_EQ(channel.wiring.counts().sent, 2U);
+  EXPECT_EQ(channel.counts().sent, 2U);
 }
 
 TEST_P(StateWiring, ShowsAnObserverTheCurrentValueAndWritesNothingForIt) {
-  Channel channel{shape()};
+  Rig channel{options()};
   channel.out().send("old");
   channel.out().send("now");
-  const std::vector before(channel.memory.data(), channel.memory.data() + channel.wiring.bytes());
-  const auto observer = channel.wiring.observer();
+  const std::vector before(channel.memory(), channel.memory() + channel.wiring().bytes());
+  const auto observer = channel.wiring().observer();
   detail::Held held;
   ASSERT_EQ(observer->next(held), Status::ok);
   EXPECT_EQ(detail::Codec<std::string>::view(held.bytes()), "now");
   EXPECT_EQ(held.info.missed, 0U);
   EXPECT_EQ(observer->next(held), Status::empty);
-  EXPECT_EQ(std::memcmp(before.data(), channel.memory.data(), before.size()), 0);
+  EXPECT_EQ(std::memcmp(before.data(), channel.memory(), before.size()), 0);
 }
 
 TEST_P(StateWiring, StaysInBoundsAndRecoversWhateverAPeerScribbles) {
   std::mt19937_64 random{1};
   for (int round = 0; round < 300; ++round) {
-    Channel channel{shape()};
+    Rig channel{options()};
     channel.out().send("before");
-    auto* const words = detail::at<std::uint64_t>(channel.memory.data());
+    auto* const words = detail::at<std::uint64_t>(channel.memory());
     for (int scribble = 0; scribble < round; ++scribble) {
-      words[random() % (channel.wiring.bytes() / 8)] = random() >> (random() % 64);
+      words[random() % (channel.wiring().bytes() / 8)] = random() >> (random() % 64);
     }
     if (round % 2 == 1) {
-      channel.senders[0] = channel.wiring.sender(0);
-      channel.receivers[0] = channel.wiring.receiver(0);
+      channel.make_sender(0);
+      channel.make_receiver(0);
     }
     detail::Held held;
-    if (channel.wiring.observer()->next(held) == Status::ok) {
+    if (channel.wiring().observer()->next(held) == Status::ok) {
       EXPECT_LE(held.size, 40U);
     }
     channel.in().receive(text);
     EXPECT_LE(text.size(), 40U);
-    EXPECT_NE(channel.receivers[0]->poll(), Status::ok) << "round " << round;
+    EXPECT_NE(channel.receiver(0).poll(), Status::ok) << "round " << round;
 
     for (int write = 0; write < 4; ++write) {
       channel.out().send("after");

@@ -75,7 +75,7 @@ class SlotPool {
 /// What all ends of one blocking channel share.
 struct BlockingChannel {
   BlockingChannel(Offsets& offsets, const ChannelShape& channel)
-      : shape{channel}, monitor{shape.capacity}, pool{offsets, shape} {}
+      : shape{channel}, monitor{shape.capacity, shape.producers}, pool{offsets, shape} {}
 
   /// Destroys the queued messages, and returns how many there were.
   std::uint64_t drain() {
@@ -94,7 +94,6 @@ struct BlockingChannel {
   const ChannelShape& shape;
   QueueMonitor monitor;
   SlotPool pool;
-  Word finished{};  ///< Producers that have closed.
   Word departed{};  ///< Consumers that have left.
 };
 
@@ -139,11 +138,7 @@ class BlockingSender final : public Sender {
   }
 
   void close() override {
-    if (std::exchange(closed_, true)) {
-      return;
-    }
-    // Release and acquire: the last producer to close comes after the others' messages.
-    if (channel_.finished.fetch_add(1, std::memory_order_acq_rel) + 1 == channel_.shape.producers) {
+    if (!std::exchange(closed_, true)) {
       channel_.monitor.close();
       notify_all();
     }

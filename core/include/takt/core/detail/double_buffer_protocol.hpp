@@ -128,8 +128,7 @@ class DoubleBufferReader : public StateCursor {
 
   /// Returns `ok` or `empty`. The value is no older than that of `previous`.
   Status open(StateTicket previous) {
-    // Acquire: pairs with DoubleBufferWriter::publish(), so the row is at least this new.
-    StateTicket latest = cells().latest().load(std::memory_order_acquire);
+    StateTicket latest = cells().latest().load(std::memory_order_relaxed);
     // The last read may have found its value in a row before `latest` named it. Following `latest`
     // would then go back in time.
     if (cells().precedes(latest, previous)) {
@@ -140,7 +139,8 @@ class DoubleBufferReader : public StateCursor {
     }
     const std::size_t row = cells().index(latest) / 2;
     mark(row + 1);
-    // Pairs with the fence in DoubleBufferWriter::free_row().
+    // Pairs with the fence in DoubleBufferWriter::free_row(). It also acquires what publish() has
+    // released, so the row is at least as new as `latest`.
     fence(std::memory_order_seq_cst);
     // Acquire: pairs with the release in DoubleBufferWriter::commit().
     move_to(currents_[row].load(std::memory_order_acquire));

@@ -23,7 +23,9 @@ class QueueMonitor {
  public:
   static constexpr Time no_wait = Time::min();
 
-  explicit QueueMonitor(std::size_t capacity) : capacity_{capacity} {
+  /// It takes `closers` calls of close() to end the queue.
+  explicit QueueMonitor(std::size_t capacity, std::size_t closers = 1)
+      : capacity_{capacity}, closers_{closers} {
     if (capacity == 0) {
       throw std::invalid_argument{"a capacity must be at least 1"};
     }
@@ -94,12 +96,13 @@ class QueueMonitor {
     return capacity_ - size_ - reserved_ >= std::min(messages, capacity_);
   }
 
-  /// Refuses later messages, and wakes everyone.
+  /// The last call refuses later messages, and wakes everyone.
   void close() {
     const Guard guard{*this};
-    closed_ = true;
-    room_.condition.notify_all();
-    message_.condition.notify_all();
+    if (closers_ > 0 && --closers_ == 0) {
+      room_.condition.notify_all();
+      message_.condition.notify_all();
+    }
   }
 
  private:
@@ -146,13 +149,15 @@ class QueueMonitor {
 
   Status await_room(Guard& guard, Time deadline) {
     return guard.await(room_, deadline, Status::full, [this] {
-      return closed_ ? Status::closed : size_ + reserved_ < capacity_ ? Status::ok : Status::full;
+      return closers_ == 0                   ? Status::closed
+             : size_ + reserved_ < capacity_ ? Status::ok
+                                             : Status::full;
     });
   }
 
   Status await_message(Guard& guard, Time deadline) {
     return guard.await(message_, deadline, Status::empty, [this] {
-      return size_ > 0 ? Status::ok : closed_ ? Status::closed : Status::empty;
+      return size_ > 0 ? Status::ok : closers_ == 0 ? Status::closed : Status::empty;
     });
   }
 
@@ -169,10 +174,10 @@ class QueueMonitor {
 
   Mutex mutex_;
   std::size_t capacity_;
+  std::size_t closers_;
   std::size_t head_ = 0;
   std::size_t size_ = 0;
   std::size_t reserved_ = 0;
-  bool closed_ = false;
   Waiters room_;
   Waiters message_;
 };

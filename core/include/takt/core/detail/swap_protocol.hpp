@@ -60,8 +60,8 @@ class SwapReader : public StateCursor {
   SwapReader(const SwapLayout& layout, std::byte* memory) : StateCursor{layout, memory} {}
 
   /// Returns `ok` or `empty`.
-  Status open(StateTicket /*previous*/) {
-    if (cells().version(cells().latest().load(std::memory_order_relaxed)) == 0) {
+  Status open(StateTicket previous) {
+    if (previous == 0 && cells().version(cells().latest().load(std::memory_order_relaxed)) == 0) {
       return Status::empty;
     }
     raise_flag();
