@@ -1,5 +1,6 @@
 #include <deque>
 #include <random>
+#include <thread>
 
 #include "core/rig.hpp"
 
@@ -112,6 +113,14 @@ TEST(VariableLane, LendsBytesInPlaceAndKeepsOnlyThoseUsed) {
   const auto reading = rig.in().borrow();
   EXPECT_EQ(*reading, "abc");
   EXPECT_EQ(reading.bytes().data(), place);
+}
+
+TEST(VariableLane, ALoanCanWaitForRoom) {
+  const Channel<std::string> channel{{.capacity = 1, .when_full = WhenFull::wait}};
+  channel.producer().send("first");
+  EXPECT_EQ(channel.producer().loan(4, 1ms).status(), Status::timed_out);
+  const std::jthread consumer{[&] { channel.consumer().borrow(); }};
+  EXPECT_EQ(channel.producer().loan(4, 60s).status(), Status::ok);
 }
 
 TEST(LossyLane, OverwriteKeepsTheNewestAndClearStartsAfresh) {

@@ -49,10 +49,11 @@ TEST(RemoteEnds, ABridgePassesOnTimesAndGaps) {
   const Rig<> rig;
   const int value = 1;
   rig.sender(0).send_bytes(std::as_bytes(std::span{&value, 1}), {},
-                           {.sent_at = Time{3}, .missed = 4});
+                           {.sent_at = Time{3}, .missed = 4, .instance = InstanceId{9}});
   const MessageInfo info = rig.next().second;
   EXPECT_EQ(info.sent_at, Time{3});
   EXPECT_EQ(info.missed, 4);
+  EXPECT_EQ(info.instance, InstanceId{9});
 }
 
 }  // namespace

@@ -116,6 +116,12 @@ class Consumer {
   /// Fills the first values, as many as are queued, and returns how many.
   std::size_t receive_batch(std::span<T> values) {
     std::size_t received = 0;
+    if constexpr (detail::Plain<T>) {
+      if (detail::RingReader* const ring = link_.end().direct()) {
+        received = ring->get_run(values);
+        link_.end().notify_all();
+      }
+    }
     while (received < values.size() && receive(values[received]) == Status::ok) {
       ++received;
     }
@@ -139,8 +145,21 @@ class Consumer {
       detail::Receiver& receiver = link_.end();
       detail::RingReader* const ring = receiver.direct();
       if (ring != nullptr && ring->look() == detail::phase::filled) {
-        detail::plain_copy(&value, ring->begin(), sizeof(T));
-        ring->finish();
+        ring->get(value);
+        receiver.notify_all();
+        return true;
+      }
+    }
+    return false;
+  }
+
+  bool take_from_next_ring(T& value) {
+    if constexpr (detail::Plain<T>) {
+      detail::Receiver& receiver = link_.end();
+      detail::RingReader* const ring =
+          receiver.direct() == nullptr ? receiver.next_ring() : nullptr;
+      if (ring != nullptr) {
+        ring->get(value);
         receiver.notify_all();
         return true;
       }
@@ -151,6 +170,8 @@ class Consumer {
   [[gnu::noinline]] Status take(T& value, MessageInfo* info, Duration timeout) {
     if (info != nullptr) {
       want_times();
+    } else if (take_from_next_ring(value)) {
+      return Status::ok;
     }
     while (true) {
       const Status status = timeout == Duration::min() ? link_.acquire() : link_.acquire(timeout);

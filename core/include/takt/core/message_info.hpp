@@ -7,6 +7,9 @@
 
 namespace takt {
 
+/// One copy of a node in a fleet. <takt/topology/instance.hpp> has their names.
+enum class InstanceId : std::uint32_t { none };
+
 /// What is known about a received message.
 struct MessageInfo {
   /// The sender's place among the channel's producers.
@@ -23,6 +26,8 @@ struct MessageInfo {
   bool late = false;
   /// A consumer died while handling it, so it may have had its effect already.
   bool redelivered = false;
+  /// Over a broker: the copy of the node that sent it.
+  InstanceId instance = InstanceId::none;
 };
 
 }  // namespace takt

@@ -1,13 +1,16 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <memory>
 #include <span>
 #include <type_traits>
 #include <utility>
 
 #include <takt/core/detail/codec.hpp>
 #include <takt/core/detail/envelope.hpp>
-#include <takt/core/detail/ring.hpp>
+#include <takt/core/detail/ring_reader.hpp>
+#include <takt/core/detail/ring_writer.hpp>
 #include <takt/core/detail/signal.hpp>
 #include <takt/core/loan.hpp>
 #include <takt/core/retry.hpp>
@@ -32,7 +35,10 @@ class Nbb {
     detail::Notifier* notifier;
 
     void publish() {
-      ring.commit();
+      ring.commit_unobserved();
+      announce();
+    }
+    void announce() {
       if constexpr (signalled) {
         notifier->notify();
       }
@@ -49,9 +55,18 @@ class Nbb {
     detail::RingReader ring;
     Retry strategy;
 
+    Status peek() {
+      const std::uint64_t reached = ring.look();
+      if (reached == detail::phase::filled) [[likely]] {
+        return Status::ok;
+      }
+      return reached == detail::phase::busy ? Status::empty_producer_inserting : Status::empty;
+    }
+
     void release() {
       detail::object_at<T>(ring.value()).~T();
       ring.finish();
+      ring.pace(sizeof(T));
     }
   };
 
@@ -103,8 +118,13 @@ class Nbb {
   /// Sends the first values, as many as fit, and returns how many.
   std::size_t send_batch(std::span<const T> values) {
     std::size_t sent = 0;
-    while (sent < values.size() && insert(values[sent]) == Status::ok) {
-      ++sent;
+    if constexpr (std::is_trivially_copyable_v<T>) {
+      sent = writing_.ring.put_unobserved(values);
+      writing_.announce();
+    } else {
+      while (sent < values.size() && insert(values[sent]) == Status::ok) {
+        ++sent;
+      }
     }
     return sent;
   }
@@ -143,7 +163,10 @@ class Nbb {
   /// Fills the first values, as many as are queued, and returns how many.
   std::size_t receive_batch(std::span<T> values) {
     std::size_t received = 0;
-    while (received < values.size() && reading_.ring.peek() == Status::ok) {
+    if constexpr (std::is_trivially_copyable_v<T>) {
+      received = reading_.ring.get_run(values);
+    }
+    while (received < values.size() && reading_.peek() == Status::ok) {
       take(values[received++]);
     }
     return received;
@@ -165,6 +188,7 @@ class Nbb {
   Status insert(Value&& value) {
     const Status status = writing_.ring.room();
     if (status == Status::ok) {
+      writing_.ring.template prefetch<sizeof(T)>();
       detail::AbortGuard guard{writing_};
       detail::construct<T>(writing_.ring.begin_unobserved(), std::forward<Value>(value));
       guard.dismiss();
@@ -174,12 +198,12 @@ class Nbb {
   }
 
   Status ready() {
-    return detail::try_receive(reading_.strategy, [this] { return reading_.ring.peek(); });
+    return detail::try_receive(reading_.strategy, [this] { return reading_.peek(); });
   }
 
   Status ready(Duration timeout) {
     return detail::retry_for(
-        timeout, reading_.strategy, [this] { return reading_.ring.peek(); }, is_empty,
+        timeout, reading_.strategy, [this] { return reading_.peek(); }, is_empty,
         [this](Time deadline) { sleep(deadline); });
   }
 

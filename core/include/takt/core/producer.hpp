@@ -69,8 +69,7 @@ class Producer {
       detail::Sender& sender = link_.end();
       detail::RingWriter* const ring = sender.direct();
       if (ring != nullptr && ring->room() == Status::ok) [[likely]] {
-        detail::plain_copy(ring->begin(), &value, sizeof(T));
-        ring->commit();
+        ring->put(value);
         sender.notify_all();
         return Status::ok;
       }
@@ -122,8 +121,7 @@ class Producer {
       detail::Sender& sender = link_.end();
       if (detail::RingWriter* const ring = sender.direct()) {
         for (; sent < values.size() && ring->room() == Status::ok; ++sent) {
-          detail::plain_copy(ring->begin(), &values[sent], sizeof(T));
-          ring->commit();
+          ring->put(values[sent]);
         }
         sender.notify_all();
       }
@@ -146,6 +144,13 @@ class Producer {
     requires detail::Variable<T>
   {
     return lend_bytes({}, size);
+  }
+
+  /// Waits for room, as send() with a timeout does.
+  BytesLoan<> loan(std::size_t size, Duration timeout)
+    requires detail::Variable<T>
+  {
+    return lend_bytes({}, size, timeout);
   }
 
   /// A loan for some consumers only. `to` must outlive it.
@@ -178,10 +183,7 @@ class Producer {
     }
     detail::Sender& sender = link_.end();
     std::byte* place = nullptr;
-    Status status = sender.claim(size, to, place);
-    if (is_full(status) && timeout != Duration::min()) {
-      status = link_.claim(size, to, place, timeout);
-    }
+    Status status = claim(size, to, place, timeout);
     if (status == Status::ok) {
       detail::AbortGuard guard{sender};
       if constexpr (detail::Variable<T>) {
@@ -211,13 +213,18 @@ class Producer {
     return {Status::ok, &sender, {place, sizeof(T)}};
   }
 
-  BytesLoan<> lend_bytes(detail::Address to, std::size_t size) {
-    detail::Sender& sender = link_.end();
+  BytesLoan<> lend_bytes(detail::Address to, std::size_t size, Duration timeout = Duration::min()) {
     std::byte* place = nullptr;
-    if (const Status status = sender.claim(size, to, place); status != Status::ok) {
+    if (const Status status = claim(size, to, place, timeout); status != Status::ok) {
       return BytesLoan<>{link_.refuse(status)};
     }
-    return {Status::ok, &sender, {place, size}};
+    return {Status::ok, &link_.end(), {place, size}};
+  }
+
+  Status claim(std::size_t size, detail::Address to, std::byte*& place, Duration timeout) {
+    const Status status = link_.end().claim(size, to, place);
+    return is_full(status) && timeout != Duration::min() ? link_.claim(size, to, place, timeout)
+                                                         : status;
   }
 
   Link link_;

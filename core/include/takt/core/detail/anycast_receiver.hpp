@@ -86,6 +86,13 @@ class AnycastReceiver final : public Receiver {
     }
   }
 
+  RingReader* next_ring() override {
+    const bool alone =
+        owns_lane_ && !left_ && orphans_.empty() && roster_.changes() == seen_changes_;
+    RingReader* const ring = alone ? own().lane.direct() : nullptr;
+    return ring != nullptr && ring->look() == phase::filled ? ring : nullptr;
+  }
+
   Time due() const override { return due_; }
 
   Time promise() const override { return broker_ ? Time::min() : inlets_.front().lane.bound(); }
@@ -203,6 +210,7 @@ class AnycastReceiver final : public Receiver {
       own().lane.mend_place();
       own().lane.resume();
       own().lane.drop_before(stale_before_.value_or(own().lane.count()));
+      signal_consumers();  // One of them may have been refused this claim.
     }
     return owns_lane_;
   }

@@ -17,9 +17,7 @@ namespace takt::detail {
 class AnycastSender final : public LaneSender {
  public:
   AnycastSender(EndSetup setup, const ChannelShape& shape, std::vector<Outlet> lanes, Roster roster)
-      : LaneSender{std::move(setup), shape, std::move(lanes)}, roster_{roster} {
-    set_direct(nullptr);
-  }
+      : LaneSender{std::move(setup), shape, std::move(lanes)}, roster_{roster} {}
 
   bool has_room(std::size_t messages) override {
     const Presence best = best_presence({});

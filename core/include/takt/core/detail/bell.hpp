@@ -46,8 +46,10 @@ class Bell {
   void ring() {
     // Release: publishes the flag to the exchange in collect(). Acquire: pairs with doze(), so
     // that the count of wake-ups moves only after the owner has read it.
-    if (head_->state.exchange(rung_state, std::memory_order_acq_rel) == asleep_state) {
+    if ((head_->state.fetch_or(rung_state, std::memory_order_acq_rel) & asleep_state) != 0) {
       wake();
+      // Only now, so that a ringer that stalls before its wake-up keeps no other from making one.
+      head_->state.replace(asleep_state | rung_state, rung_state, std::memory_order_relaxed);
     }
   }
 
@@ -60,7 +62,7 @@ class Bell {
     }
   }
 
-  bool rung() const { return head_->state.load(std::memory_order_relaxed) == rung_state; }
+  bool rung() const { return (head_->state.load(std::memory_order_relaxed) & rung_state) != 0; }
 
   /// Owner: silences the bell and calls `on_flag(index)` for each flag raised since the last call.
   template <class OnFlag>

@@ -13,7 +13,8 @@
 
 #include <takt/core/consumer_set.hpp>
 #include <takt/core/detail/envelope.hpp>
-#include <takt/core/detail/ring.hpp>
+#include <takt/core/detail/ring_reader.hpp>
+#include <takt/core/detail/ring_writer.hpp>
 #include <takt/core/detail/signal.hpp>
 #include <takt/core/status.hpp>
 
@@ -37,6 +38,7 @@ struct EndSetup {
   std::span<Bell> bells;
   Signal signal;                    ///< This end's own.
   std::vector<Notifier> notifiers;  ///< One for each end on the other side that wants to hear.
+  std::span<Word> notified;         ///< The signals of those ends.
   Word* times_wanted = nullptr;     ///< Not zero once producers must read the clock.
   EndCounters* counters = nullptr;
 };
@@ -63,8 +65,12 @@ class alignas(separation) End {
 
   /// Tells every end on the other side that wants to hear.
   void notify_all() {
-    for (Notifier& notifier : setup_.notifiers) {
-      notifier.notify();
+    light_fence();
+    for (const Word& signal : setup_.notified) {
+      if (signal.load(std::memory_order_relaxed) != quiet_) [[unlikely]] {
+        notify_each();
+        return;
+      }
     }
   }
 
@@ -90,7 +96,14 @@ class alignas(separation) End {
   }
 
  private:
+  [[gnu::noinline]] void notify_each() {
+    for (Notifier& notifier : setup_.notifiers) {
+      notifier.notify();
+    }
+  }
+
   EndSetup setup_;
+  std::uint64_t quiet_ = Notifier::quiet_state();
   std::size_t bell_ = 0;
 };
 
@@ -166,7 +179,8 @@ class Sender : public End {
 
   bool needs_envelope(const Marks& marks) const {
     return marks.stamp || marks.sent_at || marks.call != 0 || marks.missed != 0 ||
-           marks.redelivered || times_wanted().load(std::memory_order_relaxed) != 0;
+           marks.redelivered || marks.instance != InstanceId::none ||
+           times_wanted().load(std::memory_order_relaxed) != 0;
   }
 
   /// Reads the clock.
@@ -179,7 +193,8 @@ class Sender : public End {
             .call = marks.call,
             .missed = marks.missed,
             .producer = static_cast<std::uint32_t>(index()),
-            .flags = Envelope::timed | (marks.redelivered ? Envelope::redelivered : 0)};
+            .flags = Envelope::timed | (marks.redelivered ? Envelope::redelivered : 0) |
+                     Envelope::flags_for(marks.instance)};
   }
 
  private:
@@ -237,6 +252,10 @@ class Receiver : public End {
 
   /// The ring, if receiving a plain message takes no more than reading there and notify_all().
   RingReader* direct() const { return direct_; }
+
+  /// The same among several lanes: the ring whose turn it is, if it has such a message now. The
+  /// caller must take that.
+  virtual RingReader* next_ring() { return nullptr; }
 
  protected:
   void set_direct(RingReader* ring) { direct_ = ring; }

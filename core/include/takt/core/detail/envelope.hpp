@@ -16,6 +16,11 @@ struct Envelope {
   static constexpr std::uint32_t redelivered = 2;
   static constexpr std::uint32_t late = 4;
   static constexpr std::uint32_t copy = 8;  ///< An earlier lane has the same message.
+  static constexpr int instance_shift = 8;  ///< The rest of `flags` is the sender's InstanceId.
+
+  static constexpr std::uint32_t flags_for(InstanceId instance) {
+    return static_cast<std::uint32_t>(instance) << instance_shift;
+  }
 
   Time sent_at;
   Time stamp;
@@ -33,6 +38,7 @@ struct Marks {
   std::uint64_t call = 0;
   std::uint64_t missed = 0;  ///< For bridges: added to what its consumers have missed.
   bool redelivered = false;
+  InstanceId instance = InstanceId::none;
 };
 
 /// A message that a consumer holds: in its slot, or in the consumer's own validated copy.
@@ -50,6 +56,7 @@ struct Held {
     info.timed = (envelope.flags & Envelope::timed) != 0;
     info.redelivered = (envelope.flags & Envelope::redelivered) != 0;
     info.late = (envelope.flags & Envelope::late) != 0;
+    info.instance = static_cast<InstanceId>(envelope.flags >> Envelope::instance_shift);
     info.missed = envelope.missed;
     info.sent_at = envelope.sent_at;
     info.stamp = envelope.stamp;
@@ -65,7 +72,8 @@ struct Held {
             .missed = info.missed,
             .producer = static_cast<std::uint32_t>(info.producer),
             .flags = (info.timed ? Envelope::timed : 0) | (info.late ? Envelope::late : 0) |
-                     (info.redelivered ? Envelope::redelivered : 0)};
+                     (info.redelivered ? Envelope::redelivered : 0) |
+                     Envelope::flags_for(info.instance)};
   }
 };
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <takt/core/detail/lane_layout.hpp>
+#include <takt/core/detail/ring_reader.hpp>
 
 namespace takt::detail {
 
@@ -36,7 +37,7 @@ class LaneReader {
         layout_{&layout},
         memory_{memory},
         copies_{layout.lossy()},
-        simple_{!copies_ && !layout.variable && layout.tags == 0 && !rules.gated() &&
+        simple_{!copies_ && !layout.variable && !rules.gated() &&
                 rules.on_restart == OnRestart::resume},
         absent_{layout.ring.absent(memory) + reader},
         rules_{rules},
@@ -120,6 +121,7 @@ class LaneReader {
   Status peek() {
     if (simple_ && ring_.look() == phase::filled) {
       enveloped_ = false;
+      read_tags();
       return Status::ok;
     }
     return search();
@@ -187,6 +189,9 @@ class LaneReader {
     }
     ring_.finish();
   }
+
+  /// Call it after release().
+  void pace() { ring_.pace(cache_line); }
 
   /// Drops the message that peek() found.
   void drop() {
@@ -298,6 +303,12 @@ class LaneReader {
     }
   }
 
+  void read_tags() {
+    for (std::size_t i = 0; i < tags_.size(); ++i) {
+      tags_[i] = at<Word>(ring_.value(), layout_->first_tag)[i].load(std::memory_order_relaxed);
+    }
+  }
+
   /// Copies all that the slot says about its message. False if it has to look again.
   bool read_slot(std::uint64_t reached) {
     enveloped_ = reached == phase::enveloped;
@@ -309,9 +320,7 @@ class LaneReader {
         plain_copy(&front_, place, sizeof(Envelope));
       }
     }
-    for (std::size_t i = 0; i < tags_.size(); ++i) {
-      tags_[i] = at<Word>(ring_.value(), layout_->first_tag)[i].load(std::memory_order_relaxed);
-    }
+    read_tags();
     if (layout_->variable) {
       const Extent& extent = *at<Extent>(ring_.value());
       start_ = extent.start.load(std::memory_order_relaxed);
@@ -370,11 +379,7 @@ class LaneReader {
   /// A queue is at its deepest just before a read, and one stamp tells whether that is a record.
   void note_depth() {
     std::uint64_t depth = ack().high_water.load(std::memory_order_relaxed);
-    while (depth < ring_.capacity()) {
-      const std::uint64_t stamp = ring_.stamp_after(depth).load(std::memory_order_relaxed);
-      if (RingReader::status_of(stamp - count() - depth * phase::step) != Status::ok) {
-        break;
-      }
+    while (depth < ring_.capacity() && ring_.has_message_after(depth)) {
       ack().high_water.store(++depth, std::memory_order_relaxed);
     }
   }

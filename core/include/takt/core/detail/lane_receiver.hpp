@@ -57,7 +57,10 @@ class LaneReceiver final : public Receiver {
     sources_.chosen().release();
     notify(sources_.producer());
     offer_direct();
+    sources_.chosen().pace();
   }
+
+  RingReader* next_ring() override { return left_ ? nullptr : sources_.next_ring(); }
 
   Time due() const override { return sources_.due(); }
 
@@ -81,8 +84,7 @@ class LaneReceiver final : public Receiver {
 
  private:
   void offer_direct() {
-    if (sources_.lanes().size() == 1 && sources_.producer_of(0) == 0 && !sources_.by_timestamp() &&
-        !left_) {
+    if (sources_.lanes().size() == 1 && !sources_.by_timestamp() && !left_) {
       set_direct(sources_.lanes().front().direct());
     }
   }

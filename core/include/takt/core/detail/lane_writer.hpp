@@ -5,6 +5,8 @@
 #include <cstdint>
 
 #include <takt/core/detail/lane_layout.hpp>
+#include <takt/core/detail/ring_reader.hpp>
+#include <takt/core/detail/ring_writer.hpp>
 
 namespace takt::detail {
 

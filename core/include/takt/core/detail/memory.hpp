@@ -61,6 +61,16 @@ inline void keep_maximum(Word& maximum, std::uint64_t value) {
   }
 }
 
+/// Asks for a cache line that this thread is going to write.
+inline void prefetch_for_writing(const std::byte* place) {
+#if defined(__x86_64__)
+  // The built-in gives a prefetch for reading, unless the whole program is built for a newer CPU.
+  asm volatile("prefetchw (%0)" : : "r"(place));
+#else
+  __builtin_prefetch(place, 1);
+#endif
+}
+
 /// Zeroed heap memory, aligned to `separation`, with every page already touched.
 class Block {
  public:

@@ -10,12 +10,11 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
+#include <numeric>
 #include <stdexcept>
 
 #include <takt/core/detail/atomics.hpp>
 #include <takt/core/detail/memory.hpp>
-#include <takt/core/status.hpp>
 
 namespace takt::detail {
 
@@ -84,12 +83,13 @@ struct RingLayout {
     }
   }
 
-  /// No slot straddles more cache lines than it needs.
+  /// The least at which no slot straddles more cache lines than it needs.
   static constexpr std::size_t stride_for(std::size_t bytes, std::size_t alignment) {
-    if (bytes <= cache_line / 2) {
-      return bytes <= cache_line / 4 ? cache_line / 4 : cache_line / 2;
+    std::size_t stride = round_up(bytes, alignment);
+    while (cache_line - std::gcd(stride, cache_line) + bytes > round_up(bytes, cache_line)) {
+      stride += alignment;
     }
-    return round_up(bytes, std::max(cache_line, alignment));
+    return stride;
   }
 
   Word* absent(std::byte* memory) const { return at<Word>(memory, notices + sizeof(RingNotices)); }
@@ -153,16 +153,28 @@ class RingCursor {
 
   /// Moves on by one message, and returns the new count.
   std::uint64_t step() {
-    std::byte* const next = slot_ + stride_;
-    slot_ = next == end_ ? first_ : next;
+    std::byte* next = slot_ + stride_;
+    if (next == end_) [[unlikely]] {
+      next = first_;
+      asm("" : "+r"(next));  // Keeps this a branch, which the next message need not wait for.
+    }
+    slot_ = next;
     count_ += phase::step;
     return count_;
   }
 
+  void move_to(const RingCursor& other) {
+    slot_ = other.slot_;
+    count_ = other.count_;
+  }
+
+  std::byte* slot() const { return slot_; }
+  std::size_t bytes_to_end() const { return static_cast<std::size_t>(end_ - slot_); }
+
  private:
   std::byte* slot_after(std::size_t messages) const {
     const std::size_t ahead = messages * stride_;
-    const auto to_end = static_cast<std::size_t>(end_ - slot_);
+    const std::size_t to_end = bytes_to_end();
     return ahead < to_end ? slot_ + ahead : first_ + (ahead - to_end);
   }
 
@@ -173,171 +185,6 @@ class RingCursor {
   std::byte* first_;
   std::byte* end_;
   std::size_t capacity_;
-};
-
-/// The producer's side of a ring: room(), begin(), write the value, then commit() or abort().
-///
-/// Threads: one may write while each reader is used by one other.
-/// Progress: wait-free; plain loads and stores only.
-class RingWriter : public RingCursor {
- public:
-  /// With `skip_absent`, a reader that has left holds nothing back.
-  RingWriter(const RingLayout& layout, std::byte* memory, bool skip_absent = false)
-      : RingCursor{layout, memory},
-        head_{at<RingHead>(memory, layout.head)},
-        acks_{at<RingAck>(memory, layout.acks), layout.readers},
-        absent_{skip_absent ? layout.absent(memory) : nullptr} {}
-
-  /// Takes over from the ring's last writer, which may have died at any instruction. A message
-  /// that it had begun is given up, unless `unfinished` says what the slot holds.
-  void resume(std::uint64_t unfinished = 0) {
-    follow();
-    const std::uint64_t written = count();
-    const std::uint64_t reached = stamp().load(std::memory_order_relaxed) - written;
-    if (reached == phase::filled || reached == phase::enveloped) {
-      count_written();
-    } else if (reached == phase::busy && unfinished != 0) {
-      commit(unfinished);
-    } else if (reached == phase::busy) {
-      abort();
-    }
-    limit_ = count();
-  }
-
-  /// Takes over from a writer that stopped between two messages.
-  void follow() {
-    const std::uint64_t written = phase::whole(head_->written.load(std::memory_order_relaxed));
-    if (written != count()) {
-      seek(written);
-      limit_ = written;
-    }
-  }
-
-  Status room() { return count() != limit_ ? Status::ok : refresh(); }
-
-  /// Free slots, as of the last look at the ack counters.
-  std::size_t known_room() const { return (limit_ - count()) / phase::step; }
-
-  /// Looks at the ack counters again.
-  [[gnu::noinline]] Status refresh() {
-    const std::uint64_t all = lap();
-    std::uint64_t behind = 0;
-    for (std::size_t reader = 0; reader < acks_.size(); ++reader) {
-      // Acquire: pairs with RingReader::finish(), so the reader is done with the slots it freed.
-      const std::uint64_t lag = count() - acks_[reader].count.load(std::memory_order_acquire);
-      if (lag > behind && !has_left(reader)) {
-        behind = std::min(lag, all);
-      }
-    }
-    limit_ = count() + phase::whole(all - behind);
-    keep_maximum(head_->high_water, capacity() - known_room());
-    if (limit_ != count()) {
-      return Status::ok;
-    }
-    return behind == all ? Status::full : Status::full_consumer_reading;
-  }
-
-  std::byte* begin() {
-    std::byte* const place = begin_unobserved();
-    // Release: a reader that copies any byte of the new value sees the changed stamp after its
-    // fence in LaneReader::intact().
-    fence(std::memory_order_release);
-    return place;
-  }
-
-  /// For a ring whose readers all hold the writer back.
-  std::byte* begin_unobserved() {
-    std::byte* const place = value();
-    stamp().store(count() + phase::busy, std::memory_order_relaxed);
-    return place;
-  }
-
-  void commit(std::uint64_t contents = phase::filled) {
-    // Release: publishes the value to the acquire load of this stamp in RingReader::look().
-    stamp().store(count() + contents, std::memory_order_release);
-    count_written();
-  }
-
-  void abort() { stamp().store(count(), std::memory_order_relaxed); }
-
-  RingHead& head() const { return *head_; }
-
- private:
-  void count_written() {
-    // Release: a reader that finds this count in LaneReader::written() finds the stamps before it.
-    head_->written.store(step(), std::memory_order_release);
-  }
-
-  bool has_left(std::size_t reader) const {
-    if (absent_ == nullptr || absent_[reader].load(std::memory_order_relaxed) != flag_set) {
-      return false;
-    }
-    // Pairs with the fence in LaneReader::attach(): a reader that is coming back is seen here, or
-    // it sees everything written so far and starts after it.
-    fence(std::memory_order_seq_cst);
-    // Acquire: pairs with LaneReader::leave(), so the reader is done with every slot.
-    return absent_[reader].load(std::memory_order_acquire) == flag_set;
-  }
-
-  std::uint64_t limit_ = 0;
-  RingHead* head_;
-  std::span<RingAck> acks_;
-  Word* absent_;
-};
-
-/// A consumer's side of a ring: peek(), begin(), read the value, then finish().
-///
-/// Threads: one may use it, beside the writer and the other readers.
-/// Progress: wait-free; plain loads and stores only.
-class RingReader : public RingCursor {
- public:
-  RingReader(const RingLayout& layout, std::byte* memory, RingAck* ack)
-      : RingCursor{layout, memory}, ack_{ack} {}
-  RingReader(const RingLayout& layout, std::byte* memory, std::size_t reader = 0)
-      : RingReader{layout, memory, at<RingAck>(memory, layout.acks) + reader} {}
-
-  /// The phase of the next message. Any other value is the stamp of another lap.
-  std::uint64_t look() const {
-    // Acquire: pairs with the release in RingWriter::commit().
-    return stamp().load(std::memory_order_acquire) - count();
-  }
-
-  static constexpr Status status_of(std::uint64_t reached) {
-    if ((reached | 1) == phase::enveloped) {
-      return Status::ok;
-    }
-    return reached == phase::busy ? Status::empty_producer_inserting : Status::empty;
-  }
-
-  Status peek() const { return status_of(look()); }
-
-  std::byte* begin() {
-    std::byte* const place = value();
-    // Release: this replaces the store in finish(), and must free the earlier slots as that does.
-    ack_->count.store(count() + phase::busy, std::memory_order_release);
-    return place;
-  }
-
-  void finish() { acknowledge(step()); }
-
-  /// Leaves the message that begin() took for the next read.
-  void abort() { acknowledge(count()); }
-
-  /// Passes over every message before `count`.
-  void skip_to(std::uint64_t count) {
-    seek(count);
-    acknowledge(count);
-  }
-
-  RingAck& ack() const { return *ack_; }
-
- private:
-  void acknowledge(std::uint64_t count) {
-    // Release: hands the slots back to the acquire load in RingWriter::refresh().
-    ack_->count.store(count, std::memory_order_release);
-  }
-
-  RingAck* ack_;
 };
 
 }  // namespace takt::detail

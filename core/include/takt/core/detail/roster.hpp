@@ -38,13 +38,10 @@ class Roster {
                             std::memory_order_relaxed);
     // Release: publishes the state to changes().
     changes_->fetch_add(1, std::memory_order_release);
-    if (presence != Presence::present) {
-      // Pairs with the fence in Notifier::notify(): whoever has just given this consumer a message
-      // sees that it is absent, or the consumers that the caller signals see the message.
-      fence(std::memory_order_seq_cst);
-      if (heavy_fence_available()) {
-        heavy_fence();
-      }
+    if (presence != Presence::present && heavy_fence_available()) {
+      // Pairs with the light fence in Notifier::notify(): whoever has just given this consumer a
+      // message sees that it is absent, or the consumers that the caller signals see the message.
+      heavy_fence();
     }
   }
 

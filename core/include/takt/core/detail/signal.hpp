@@ -61,10 +61,12 @@ class Notifier {
 
   /// `patience` is how many notifications in a row must find the waiter awake to drop the fence.
   Notifier(Word* word, std::span<Bell> bells, std::uint32_t patience = default_patience)
-      : word_{word},
-        quiet_{heavy_fence_available() ? Signal::unfenced : ~std::uint64_t{0}},
-        bells_{bells},
-        patience_{patience} {}
+      : word_{word}, bells_{bells}, patience_{patience} {}
+
+  /// The state of a signal that asks nothing of a notifier.
+  static std::uint64_t quiet_state() {
+    return heavy_fence_available() ? Signal::unfenced : ~std::uint64_t{0};
+  }
 
   /// Call after the change.
   void notify() {
@@ -90,7 +92,7 @@ class Notifier {
   }
 
   Word* word_;
-  std::uint64_t quiet_;
+  std::uint64_t quiet_ = quiet_state();
   std::span<Bell> bells_;
   std::uint32_t patience_;
   std::uint32_t streak_ = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <utility>
@@ -34,7 +35,6 @@ class Sources {
   bool by_timestamp() const { return merge_.has_value(); }
   std::span<LaneReader> lanes() { return lanes_; }
   std::span<const LaneReader> lanes() const { return lanes_; }
-  std::size_t producer_of(std::size_t lane) const { return producers_[lane]; }
 
   /// Room for the copy of a message, if some lane needs it.
   Block make_staging() const {
@@ -72,6 +72,22 @@ class Sources {
       pass_turn();
     }
     return nothing;
+  }
+
+  /// A short cut through select() and note_taken(), if the next message is a plain one.
+  RingReader* next_ring() {
+    for (std::size_t left = merge_ ? 0 : lanes_.size(); left != 0; --left) {
+      RingReader* const ring = lanes_[next_].direct();
+      const std::uint64_t reached = ring != nullptr ? ring->look() : 0;
+      if (reached != phase::filled && (ring == nullptr || lanes_[next_].stirred())) {
+        break;
+      }
+      pass_turn();
+      if (reached == phase::filled) {
+        return ring;
+      }
+    }
+    return nullptr;
   }
 
   LaneReader& chosen() { return lanes_[chosen_]; }

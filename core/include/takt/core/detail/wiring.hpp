@@ -115,17 +115,23 @@ class Wiring {
       want_times();
     }
     EndSetup setup = end_setup(producer, producer);
+    setup.signal.disarm();  // A dead predecessor may have left it armed.
     for (std::size_t consumer = 0; consumer < shape_.consumers.size(); ++consumer) {
       setup.notifiers.push_back(consumer_notifier(consumer));
     }
+    setup.notified = {signal(shape_.producers), setup.notifiers.size()};
     return setup;
   }
 
   EndSetup consumer_setup(std::size_t consumer) {
     EndSetup setup = end_setup(consumer, shape_.producers + consumer);
+    if (!shape_.consumers[consumer].remote) {  // Another of its taps may have armed it.
+      setup.signal.disarm();
+    }
     for (std::size_t producer = 0; signals_room_ && producer < shape_.producers; ++producer) {
       setup.notifiers.push_back(producer_notifier(producer));
     }
+    setup.notified = {signal(0), setup.notifiers.size()};
     return setup;
   }
 

@@ -1,0 +1,2 @@
+find_package(TBB REQUIRED)
+takt_bench(patterns TBB::tbb)
