@@ -87,8 +87,8 @@ inline void heavy_fence() {
 }
 
 /// Copies where ThreadSanitizer does not look.
-[[gnu::no_sanitize("thread")]] inline void unwatched_copy(void* to, const void* from,
-                                                          std::size_t size) {
+__attribute__((no_sanitize("thread"))) inline void unwatched_copy(void* to, const void* from,
+                                                                  std::size_t size) {
   for (std::size_t i = 0; i < size; ++i) {
     static_cast<volatile char*>(to)[i] = static_cast<const volatile char*>(from)[i];
   }
