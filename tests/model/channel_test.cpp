@@ -55,7 +55,7 @@ TEST(BroadcastCheck, LetsAConsumerLeaveAndRejoinWithoutARace) {
   Scenario scenario{{.consumers = consumers(2), .capacity = 1}, 6};
   EXPECT_TRUE(delivers(with(scenario, Fate::lives, Fate::rejoins), some_runs));
   EXPECT_TRUE(delivers(with(asleep(scenario), Fate::lives, Fate::leaves), some_runs));
-  scenario.shape.consumers = consumers(1);
+  scenario = {{.capacity = 2}, 8};
   EXPECT_TRUE(delivers(with(scenario, Fate::lives, Fate::rejoins), some_runs));
   scenario.shape.on_restart = OnRestart::discard;
   EXPECT_TRUE(delivers(with(scenario, Fate::restarts, Fate::restarts), some_runs));
@@ -102,6 +102,12 @@ TEST(AnycastCheck, GivesAnAbsentConsumersMessagesToTheOthers) {
   for (const Fate fate : {Fate::leaves, Fate::rejoins, Fate::dies, Fate::restarts}) {
     EXPECT_TRUE(delivers(with(asleep(scenario), Fate::lives, fate), some_runs));
   }
+}
+
+TEST(AnycastCheck, LosesNoWakeUpIfAConsumerLeavesAsItIsGivenTheLastMessage) {
+  const Scenario scenario{{.consumers = consumers(2), .delivery = Delivery::anycast, .capacity = 1},
+                          1};
+  EXPECT_TRUE(delivers(with(asleep(scenario), Fate::lives, Fate::leaves), some_runs));
 }
 
 TEST(BrokerCheck, GivesEachMessageToOneConsumer) {

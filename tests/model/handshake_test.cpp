@@ -1,6 +1,8 @@
+#include <algorithm>
 #include <array>
 #include <optional>
 
+#include <takt/core/flexible_ring_buffer.hpp>
 #include <takt/core/handshake.hpp>
 
 #include "model/check.hpp"
@@ -103,6 +105,57 @@ class HandshakeResetModel : public Model {
   HandshakeWords words_{};
   std::array<Pair, 2> parts_;
 };
+
+/// The whole buffer under `discard`. Each side dies once, at any write. The writer sends ever
+/// higher numbers until the reader's successor has had some.
+class ConnectedRingModel : public Model {
+ public:
+  void run(unsigned thread) override {
+    const auto live = [&](unsigned enough) { thread == 0 ? write(enough) : read(enough); };
+    crashes(choose(40), [&] { live(3); });
+    live(0);
+  }
+
+ private:
+  /// With `enough` zero, this is the last life.
+  void write(unsigned enough) {
+    FlexibleRingBuffer::Writer writer{buffer_};
+    while (alive() && !done_ && (enough == 0 || sent_ < enough)) {
+      const Pair pair = Pair::of(sent_ + 1);
+      if (writer.send(std::as_bytes(std::span{&pair, 1})) == Status::ok) {
+        ++sent_;
+      } else {
+        yield();
+      }
+    }
+  }
+
+  void read(unsigned enough) {
+    const std::uint64_t stale = enough == 0 ? sent_ : 0;
+    FlexibleRingBuffer::Reader reader{buffer_};
+    for (unsigned count = 0; alive() && count < std::max(enough, 2U); yield()) {
+      if (const auto loan = reader.borrow(); loan && alive()) {
+        const std::uint64_t number = Pair::read(loan.bytes().data());
+        require(number > std::exchange(received_, number), "no message comes twice or late");
+        require(number > stale, "a restarted reader gets no stale message");
+        ++count;
+      }
+    }
+    done_ = enough == 0;
+  }
+
+  static constexpr FlexibleRingOptions options{48, 16, 2, OnRestart::discard};
+  std::size_t size_ = FlexibleRingBuffer::memory_size(options);
+  detail::Block memory_{size_};
+  FlexibleRingBuffer buffer_{{memory_.data(), size_}, options};
+  std::uint64_t sent_ = 0;
+  std::uint64_t received_ = 0;
+  bool done_ = false;
+};
+
+TEST(HandshakeCheck, LetsARingBufferDropStaleMessagesAndCarryOnAfterEitherSideDies) {
+  EXPECT_TRUE(holds<ConnectedRingModel>(2, random_runs(20'000)));
+}
 
 TEST(HandshakeCheck, KeepsTheFourAssertionsFromAnyContentsWithACrashAtAnyStep) {
   EXPECT_TRUE(holds<HandshakeModel>(2, random_runs(100'000), 3U, 7U));

@@ -69,6 +69,7 @@ class Ledger {
     for (const Message& message : messages_) {
       require(may_lose() || message.takers == 0 || taken(message), "a send reaches all or none");
     }
+    require(counts.corrupt == 0, "nothing is taken for corrupt");
     if (scenario_.producer != Fate::lives) {
       return;
     }

@@ -1,5 +1,6 @@
 #include "model/scenario.hpp"
 
+#include <algorithm>
 #include <memory>
 #include <vector>
 
@@ -172,10 +173,18 @@ class ScenarioModel : public Model {
     }
   }
 
+  void consume_and_leave() {
+    consume(0, choose(std::min(scenario_.messages, 3U)));
+    receivers_[0]->leave();
+  }
+
   void consume_and_go() {
     if (scenario_.consumer < Fate::dies) {
-      consume(0, choose(scenario_.messages));
-      receivers_[0]->leave();
+      consume_and_leave();
+      if (scenario_.consumer == Fate::rejoins) {
+        receivers_[0] = wiring_->receiver(0);
+        consume_and_leave();
+      }
     } else if (crashes(choose(scenario_.writes_to_live), [&] { consume(0); })) {
       ledger_.died();
       wiring_->bury_consumer(0);

@@ -15,7 +15,7 @@ namespace takt::model {
 enum class Fate {
   lives,
   leaves,    ///< A consumer: it leaves after some messages.
-  rejoins,   ///< A consumer: it leaves, and a successor starts.
+  rejoins,   ///< A consumer: it leaves and a successor starts, twice.
   dies,      ///< A consumer: it dies at any of its writes, and is buried.
   restarts,  ///< It dies at any of its writes and is buried, and a successor starts.
 };

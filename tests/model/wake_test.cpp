@@ -29,15 +29,17 @@ class SleepingNbbModel : public Model {
   Nbb<Pair, retry::Notify> buffer_;
 };
 
+enum class Ringing { directly, fenced, unfenced };
+
 /// One thread serves several sources as an executor does. It leaves their signals armed, and looks
-/// only at those whose flag is raised. With `unfenced`, notifiers start without their fence.
+/// only at those whose flag is raised.
 class BellModel : public Model {
  public:
-  BellModel(unsigned sources, unsigned changes, bool unfenced)
-      : sources_(sources), changes_{changes} {
+  BellModel(unsigned sources, unsigned changes, Ringing ringing)
+      : sources_(sources), changes_{changes}, ringing_{ringing} {
     for (unsigned source = 0; source < sources; ++source) {
       notifiers_.emplace_back(&signals_[source], std::span{&bell_, 1}, 1);
-      if (unfenced) {
+      if (ringing == Ringing::unfenced) {
         notifiers_.back().notify();
       }
     }
@@ -50,7 +52,11 @@ class BellModel : public Model {
     }
     for (unsigned change = 1; change <= changes_; ++change) {
       values_[thread].store(change, std::memory_order_relaxed);
-      notifiers_[thread].notify();
+      if (ringing_ == Ringing::directly) {
+        bell_.ring(thread);
+      } else {
+        notifiers_[thread].notify();
+      }
     }
   }
 
@@ -73,6 +79,7 @@ class BellModel : public Model {
 
   unsigned sources_;
   unsigned changes_;
+  Ringing ringing_;
   detail::Block memory_{detail::Bell::bytes(2)};
   detail::Bell bell_{memory_.data(), 2};
   std::array<detail::Word, 2> signals_{};
@@ -80,15 +87,68 @@ class BellModel : public Model {
   std::vector<detail::Notifier> notifiers_;
 };
 
+/// The owner reads the count of wake-ups before it dozes, and must not see the wake-up that this
+/// causes. Relacy never lets a load see a later store, so a plain access stands in for that read.
+class DozeModel : public Model, detail::Waker {
+ public:
+  DozeModel() { bell_.set_waker(this); }
+
+  void run(unsigned thread) override {
+    if (thread == 0) {
+      Pair::read(&wake_ups_);
+      bell_.doze();
+    } else {
+      bell_.ring();
+    }
+  }
+
+ private:
+  void wake() override { Pair::write(&wake_ups_, 1); }
+
+  detail::Block memory_{detail::Bell::bytes(0)};
+  detail::Bell bell_{memory_.data(), 0};
+  Pair wake_ups_;
+};
+
+/// The first ringer stops for good at any instruction, and the second must still wake the owner.
+class StalledRingerModel : public Model {
+ public:
+  void run(unsigned thread) override {
+    if (thread == 0) {
+      crashes(choose(5), [this] { bell_.ring(0); });
+    } else if (thread == 1) {
+      bell_.ring(1);
+    } else {
+      for (bool heard = false; !heard; yield()) {
+        bell_.sleep(detail::never);
+        bell_.collect([&](std::size_t flag) { heard = heard || flag == 1; });
+      }
+    }
+  }
+
+ private:
+  detail::Block memory_{detail::Bell::bytes(2)};
+  detail::Bell bell_{memory_.data(), 2};
+};
+
+TEST(WakeCheck, LetsNoStalledRingerHoldUpAnother) {
+  EXPECT_TRUE(holds<StalledRingerModel>(3, preemptions(2)));
+  EXPECT_TRUE(holds<StalledRingerModel>(3, random_runs(20'000)));
+}
+
+TEST(WakeCheck, OrdersAWakeUpAfterTheDozeThatAskedForIt) {
+  EXPECT_TRUE(holds<DozeModel>(2, exhaustive));
+}
+
 TEST(WakeCheck, WakesAConsumerThatSleepsOnAnNbb) {
   EXPECT_TRUE(holds<SleepingNbbModel>(2, preemptions(4), 1U));
   EXPECT_TRUE(holds<SleepingNbbModel>(2, random_runs(10'000), 3U));
 }
 
 TEST(WakeCheck, LosesNoFlagWithOrWithoutTheNotifiersFence) {
-  for (const bool unfenced : {false, true}) {
-    EXPECT_TRUE(holds<BellModel>(2, exhaustive, 1U, 1U, unfenced));
-    EXPECT_TRUE(holds<BellModel>(3, random_runs(20'000), 2U, 2U, unfenced));
+  for (const Ringing ringing : {Ringing::directly, Ringing::fenced, Ringing::unfenced}) {
+    EXPECT_TRUE(holds<BellModel>(2, exhaustive, 1U, 1U, ringing));
+    EXPECT_TRUE(holds<BellModel>(3, random_runs(20'000), 2U, 2U, ringing));
   }
 }
 
