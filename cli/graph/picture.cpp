@@ -76,6 +76,9 @@ Caption channel_caption(const Plan& plan, const ChannelPlan& channel) {
   if (shape.when_full != WhenFull::reject) {
     pattern.push_back(fmt::format("{} when full", detail::word_for(shape.when_full)));
   }
+  if (channel.broker != detail::no_index) {
+    pattern.push_back("via " + plan.brokers[channel.broker].name);
+  }
   return {channel.name, type, pattern.empty() ? "events" : with_commas(pattern)};
 }
 

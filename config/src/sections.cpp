@@ -52,6 +52,18 @@ void read_node(Fields& fields, NodeSpec& node) {
   fields.read("heartbeat", node.heartbeat);
 }
 
+void read_broker(Fields& fields, BrokerSpec& broker) {
+  fields.read("urls", broker.urls);
+  read_tls(fields, broker.tls);
+  fields.read("insecure", broker.insecure);
+  fields.read("credentials", broker.credentials);
+  fields.read("user", broker.user);
+  fields.read("password", broker.password);
+  fields.read("token", broker.token);
+  fields.read("replicas", broker.replicas);
+  fields.read("stream_size", broker.stream_size, parse_size);
+}
+
 void read_process(Fields& fields, ProcessSpec& process) {
   fields.read("node", process.node);
   fields.read("restart", process.restart);
@@ -181,6 +193,8 @@ void read_channel(Fields& fields, ChannelSpec& channel) {
   fields.read("on_restart", channel.on_restart);
   fields.read("timed", channel.timed);
   fields.read("priority", channel.priority);
+  fields.read("via", channel.via);
+  fields.read("durable", channel.durable);
 }
 
 void read_path(Fields& fields, PathSpec& path) {
@@ -211,6 +225,7 @@ SystemSpec read_sections(const Value& root, Diagnostics& diagnostics) {
   fields.read("group", spec.group);
   fields.read("drain", spec.drain);
   read_each(fields, "nodes", "node", spec.nodes, read_node);
+  read_each(fields, "brokers", "broker", spec.brokers, read_broker);
   read_each(fields, "processes", "process", spec.processes, read_process);
   read_each(fields, "threads", "thread", spec.threads, read_thread);
   read_each(fields, "components", "component", spec.components, read_component);

@@ -31,6 +31,7 @@ struct MethodModel {
   Nanos response = 0;
   bool held = false;             ///< An output may have no room for it.
   std::map<Nanos, Nanos> waits;  ///< Answers of Timeline::wait_behind.
+  int estimates = 0;             ///< How many have been made of it.
 };
 
 struct ThreadModel {
@@ -84,7 +85,6 @@ struct Model {
   /// For each component, its periodic method with the longest period, or `no_index`.
   std::vector<std::size_t> slowest;
   std::vector<double> needed_capacity;
-  std::size_t steps_left = 50'000'000;  ///< For walking timelines. Past it, bounds are coarser.
 };
 
 void model_threads(Model& model, Duration wake_up);

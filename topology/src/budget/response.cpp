@@ -6,7 +6,10 @@ namespace takt::detail {
 namespace {
 
 constexpr int most_iterations = 100;
-constexpr int most_arrival_steps = 32;
+constexpr int most_arrival_steps = 16;
+// For each method, so that one near overload cannot make the budget slow.
+constexpr int most_estimates = 2000;
+constexpr std::size_t most_timeline_walks = 32;
 /// With more on one thread, each is taken to use every turn that it gets.
 constexpr std::size_t most_methods_told_apart = 32;
 
@@ -54,8 +57,11 @@ class GapResponse {
     }
     // On a state channel one value waits, behind at most the run for the one before.
     const Nanos coalesced = channel->shape.kind == ChannelKind::state ? end_of_run(2) : unbounded;
-    const Nanos busy =
-        least_fixed_point(0, [&](Nanos window) { return end_of_run(arrivals_.within(window)); });
+    const bool keeps_up =
+        thread_.timed_load + model_.method_flow(index_).rate * own_.takes / 1e9 < 1;
+    const Nanos busy = !keeps_up ? unbounded : least_fixed_point(0, [&](Nanos window) {
+      return end_of_run(arrivals_.within(window));
+    });
     // Of several producers, one's message may be passed by another's later ones.
     const bool in_order = channel->producers.size() == 1 && busy < unbounded;
     return std::min(coalesced, in_order ? worst_in_order(busy) : busy);
@@ -105,14 +111,15 @@ class GapResponse {
   }
 
   Nanos wait_behind(Nanos work, Nanos window) {
+    if (++own_.estimates > most_estimates) {
+      return unbounded;
+    }
     if (thread_.on_grid()) {
-      const std::size_t steps = thread_.timeline->gap_count();
-      if (!own_.waits.contains(work) && steps <= model_.steps_left) {
-        model_.steps_left -= steps;
+      if (!own_.waits.contains(work) && own_.waits.size() < most_timeline_walks) {
         own_.waits[work] = thread_.timeline->wait_behind(
             work, {own_.takes, thread_.least_untimed, thread_.untimed.size() == 1});
       }
-      if (const auto known = own_.waits.find(work); known != own_.waits.end()) {
+      if (const auto known = own_.waits.lower_bound(work); known != own_.waits.end()) {
         return thread_.wake_up + known->second;
       }
     }

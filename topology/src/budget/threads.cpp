@@ -8,7 +8,7 @@
 namespace takt::detail {
 namespace {
 
-constexpr std::size_t releases_laid_out = 2'000'000;
+constexpr std::size_t releases_laid_out = 1'000'000;
 
 double peak_load(const std::vector<const MethodPlan*>& methods) {
   std::vector<std::pair<Duration, double>> changes;
@@ -97,7 +97,7 @@ void model_threads(Model& model, Duration wake_up) {
     add_to_thread(model, method);
   }
   const std::size_t most_releases =
-      std::clamp<std::size_t>(releases_laid_out / (model.methods.size() + 1), 100, 100'000);
+      std::clamp<std::size_t>(releases_laid_out / (model.methods.size() + 1), 100, 30'000);
   for (std::size_t index = 0; index < model.threads.size(); ++index) {
     ThreadModel& thread = model.threads[index];
     const ThreadPlan& plan = model.plan.threads[index];

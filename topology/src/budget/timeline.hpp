@@ -39,8 +39,6 @@ class Timeline {
   /// The longest that the guest waits, from any moment, if `work` of its sort goes before it.
   Nanos wait_behind(Nanos work, const Guest& guest) const;
 
-  std::size_t gap_count() const { return gaps_.size(); }
-
  private:
   struct Release {
     Nanos time = 0;

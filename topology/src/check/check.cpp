@@ -45,6 +45,7 @@ Plan check(SystemSpec spec, Diagnostics& diagnostics) {
   plan_shapes(draft);
   plan_types(draft);
   plan_paths(draft);
+  plan_brokers(draft);
   check_crossings(draft);
   check_flow(draft);
   return plan;

@@ -53,7 +53,8 @@ void check_remote_consumers(const Draft& draft, const ChannelPlan& channel) {
   }
   const Delivery delivery = channel.shape.delivery;
   bool needs_policy = (delivery == Delivery::broadcast || delivery == Delivery::multicast) &&
-                      channel.consumers.size() > 1 && !channel.spec->when_full.written();
+                      channel.consumers.size() > 1 && !channel.spec->via.written() &&
+                      !channel.spec->when_full.written();
   for (const std::size_t port : channel.consumers) {
     if (needs_policy && !plan.ports[port].when_full.written() &&
         any_elsewhere(processes, plan.process_of(port))) {
@@ -157,7 +158,8 @@ void check_crossings(Draft& draft) {
                !channel.spec->delivery.faulty()) {
       check_remote_consumers(draft, channel);
     }
-    if (channel.crosses_nodes && !draft.lost_nodes) {
+    if (channel.crosses_nodes && !draft.lost_nodes && !channel.spec->via.written() &&
+        !channel.spec->incomplete) {
       check_links(draft, channel, checked_links);
     }
     channel.sound = channel.sound && draft.diagnostics.error_count() == errors_before;

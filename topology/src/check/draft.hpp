@@ -85,6 +85,7 @@ void plan_channels(Draft& draft);
 void plan_shapes(Draft& draft);
 void plan_types(Draft& draft);
 void plan_paths(Draft& draft);
+void plan_brokers(Draft& draft);
 void check_crossings(Draft& draft);
 void check_flow(Draft& draft);
 

@@ -46,6 +46,19 @@ struct NodeSpec {
   Setting<Duration> heartbeat;
 };
 
+struct BrokerSpec {
+  Name name;
+  std::vector<Name> urls;
+  Setting<TlsSpec> tls;
+  Setting<bool> insecure;
+  Name credentials;
+  Name user;
+  Name password;
+  Name token;
+  Setting<int> replicas;
+  Setting<std::size_t> stream_size;
+};
+
 struct ProcessSpec {
   Name name;
   Name node;
@@ -135,6 +148,8 @@ struct ChannelSpec {
   Setting<OnRestart> on_restart;
   Setting<bool> timed;
   Setting<int> priority;
+  Name via;
+  Setting<bool> durable;
   /// Set by the reader when a mistake, which it has reported, may have cost a key.
   bool incomplete = false;
 };
@@ -151,6 +166,7 @@ struct SystemSpec {
   Name group;
   Setting<Duration> drain;
   std::vector<NodeSpec> nodes;
+  std::vector<BrokerSpec> brokers;
   std::vector<ProcessSpec> processes;
   std::vector<ThreadSpec> threads;
   std::vector<ComponentSpec> components;

@@ -42,6 +42,19 @@ struct NodePlan {
   Duration heartbeat = std::chrono::milliseconds{500};
 };
 
+/// A NATS server or cluster. Paths are resolved against the system's directory; empty is absent.
+struct BrokerPlan {
+  std::string name;
+  std::vector<std::string> urls;
+  std::optional<TlsFiles> tls;  ///< Without `ca`, the machine's own authorities are trusted.
+  std::filesystem::path credentials;
+  std::string user;
+  std::string password;
+  std::string token;
+  int replicas = 1;
+  std::size_t stream_size = std::size_t{64} << 20;
+};
+
 /// Only processes that have a component are listed.
 struct ProcessPlan {
   std::string name;
@@ -168,6 +181,9 @@ struct ChannelPlan {
   std::vector<std::size_t> consumers;  ///< Ports.
   Stamps stamps = Stamps::clock;
   int priority = 0;  ///< On a link between nodes, the higher goes first.
+  /// It carries the channel between nodes, in place of the gateway.
+  std::size_t broker = no_index;
+  bool durable = true;  ///< Over a broker: through JetStream, and not a plain subject.
   bool crosses_processes = false;
   bool crosses_nodes = false;
   bool sound = true;  ///< Its ends and options are free of mistakes.
@@ -186,6 +202,7 @@ struct Plan {
   std::optional<std::string> group;
   Duration drain = std::chrono::seconds{1};
   std::vector<NodePlan> nodes;
+  std::vector<BrokerPlan> brokers;
   std::vector<ProcessPlan> processes;
   std::vector<ThreadPlan> threads;
   std::vector<ComponentPlan> components;
