@@ -12,9 +12,11 @@ namespace takt::cli {
 namespace {
 
 int check_file(const Arguments& arguments) {
-  Verdict verdict{.wake_up = arguments.get<Duration>("--wake-up").value_or(detail::default_wake_up)};
+  Verdict verdict{.wake_up =
+                      arguments.get<Duration>("--wake-up").value_or(detail::default_wake_up)};
   Diagnostics& diagnostics = verdict.diagnostics;
-  detail::CheckedSystem checked = detail::check_system(read_system(arguments, diagnostics), diagnostics);
+  detail::CheckedSystem checked =
+      detail::check_system(read_system(arguments, diagnostics), diagnostics);
   verdict.plan = std::move(checked.plan);
   verdict.channel_bytes = std::move(checked.channel_bytes);
   if (!diagnostics.has_errors()) {
@@ -34,7 +36,9 @@ const Registration check_command{
      .summary = "Find every mistake in a system file, and work out its budget",
      .parameters = {file_parameter(),
                     {.name = "--json", .help = "Print the mistakes and the budget as JSON"},
-                    {.name = "--wake-up", .value = "DURATION", .help = "The longest that waking a thread takes (50us)"},
+                    {.name = "--wake-up",
+                     .value = "DURATION",
+                     .help = "The longest that waking a thread takes (50us)"},
                     set_parameter()},
      .run = check_file}};
 
@@ -45,11 +49,14 @@ std::size_t Verdict::total_bytes() const {
 }
 
 std::vector<std::string> Verdict::assumptions() const {
-  return {"Every method keeps to its 'takes', which includes its sends and receives, and to its 'sends'.",
-          fmt::format("A sleeping thread wakes within {} (--wake-up).", detail::format_duration(wake_up)),
-          "A thread has its CPU to itself, but for threads with the same 'cpu'.",
-          "A polled input is emptied by each run of its component's slowest periodic method.",
-          "Where 'buffer_size' is set, 'capacity' messages fit in it."};
+  return {
+      "Every method keeps to its 'takes', which includes its sends and receives, and to its "
+      "'sends'.",
+      fmt::format("A sleeping thread wakes within {} (--wake-up).",
+                  detail::format_duration(wake_up)),
+      "A thread has its CPU to itself, but for threads with the same 'cpu'.",
+      "A polled input is emptied by each run of its component's slowest periodic method.",
+      "Where 'buffer_size' is set, 'capacity' messages fit in it."};
 }
 
 }  // namespace takt::cli

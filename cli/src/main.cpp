@@ -8,6 +8,7 @@
 #include <takt/config/detail/text.hpp>
 
 #include "command.hpp"
+#include "man_page.hpp"
 
 namespace takt::cli {
 namespace {
@@ -75,6 +76,9 @@ int parse_and_run(int count, char** words) {
   CLI::App program{"Takt: messaging middleware for real-time distributed objects", "takt"};
   program.allow_extras()->require_subcommand(0, 1);
   program.set_version_flag("--version", "takt " TAKT_VERSION_TEXT);
+  program.add_flag_callback(
+      "--man", [] { throw CLI::CallForVersion{man_page(), exit_done}; },
+      "Print the man page and exit");
   for (const auto& [name, command] : commands()) {
     declare_command(program, command);
   }

@@ -1,0 +1,102 @@
+#include <nlohmann/json.hpp>
+
+#include "verdict.hpp"
+
+namespace takt::cli {
+namespace {
+
+using nlohmann::json;
+
+template <class T>
+json or_null(const std::optional<T>& value) {
+  return value ? json(*value) : json();
+}
+
+json ns_or_null(const std::optional<Duration>& time) {
+  return time ? json(time->count()) : json();
+}
+
+json reason_or_null(std::string_view reason) {
+  return reason.empty() ? json() : json(reason);
+}
+
+json located(const Position& at, const std::string& message) {
+  return {{"file", at.known() ? json(at.source->name) : json()},
+          {"line", at.line},
+          {"column", column_of(at)},
+          {"message", message}};
+}
+
+json diagnostics_json(const Diagnostics& diagnostics) {
+  json all = json::array();
+  for (const Diagnostic& diagnostic : diagnostics.sorted()) {
+    json one = located(diagnostic.at, diagnostic.message);
+    one["severity"] = diagnostic.severity == Severity::error ? "error" : "warning";
+    one["fix"] = diagnostic.fix;
+    one["notes"] = json::array();
+    for (const Note& note : diagnostic.notes) {
+      one["notes"].push_back(located(note.at, note.message));
+    }
+    all.push_back(std::move(one));
+  }
+  return all;
+}
+
+void add_budget_json(const Verdict& verdict, json& out) {
+  const detail::Plan& plan = verdict.plan;
+  const detail::Budget& budget = *verdict.budget;
+  for (const char* section : {"threads", "methods", "channels", "paths"}) {
+    out[section] = json::object();
+  }
+  for (std::size_t index = 0; index < plan.threads.size(); ++index) {
+    const auto [load, complete] = budget.threads[index];
+    out["threads"][plan.threads[index].name] = {{"load", complete ? json(load) : json()},
+                                                {"declared_load", load}};
+  }
+  for (std::size_t index = 0; index < plan.methods.size(); ++index) {
+    const detail::MethodPlan& method = plan.methods[index];
+    const detail::MethodBudget& bounds = budget.methods[index];
+    if (method.served) {
+      out["methods"][plan.method_name(index)] = {
+          {"thread", plan.threads[plan.components[method.component].thread].name},
+          {"rate_hz", or_null(bounds.rate)},
+          {"takes_ns", ns_or_null(method.takes)},
+          {"worst_start_ns", ns_or_null(bounds.start)},
+          {"start_by_ns", ns_or_null(method.start_by)},
+          {"worst_response_ns", ns_or_null(bounds.response)},
+          {"finish_by_ns", ns_or_null(method.finish_by)},
+          {"unknown", reason_or_null(bounds.unknown)}};
+    }
+  }
+  for (std::size_t index = 0; index < plan.channels.size(); ++index) {
+    const detail::ChannelPlan& channel = plan.channels[index];
+    const detail::ChannelBudget& needs = budget.channels[index];
+    out["channels"][channel.name] = {
+        {"rate_hz", or_null(needs.rate)},
+        {"needed_capacity", or_null(needs.capacity)},
+        {"capacity", channel.shape.kind == ChannelKind::state ? 1 : channel.shape.capacity},
+        {"bytes", verdict.channel_bytes[index]},
+        {"unknown", reason_or_null(needs.unknown)}};
+  }
+  for (std::size_t index = 0; index < plan.paths.size(); ++index) {
+    out["paths"][plan.paths[index].name] = {
+        {"worst_latency_ns", ns_or_null(budget.paths[index].latency)},
+        {"within_ns", ns_or_null(plan.paths[index].within)},
+        {"unknown", reason_or_null(budget.paths[index].unknown)}};
+  }
+  out["memory_bytes"] = verdict.total_bytes();
+  out["wake_up_ns"] = verdict.wake_up.count();
+  out["assumptions"] = verdict.assumptions();
+}
+
+}  // namespace
+
+std::string verdict_json(const Verdict& verdict) {
+  json out{{"system", verdict.plan.name}, {"diagnostics", diagnostics_json(verdict.diagnostics)}};
+  if (verdict.budget) {
+    add_budget_json(verdict, out);
+  }
+  return out.dump(2, ' ', false, json::error_handler_t::replace) + "\n";
+}
+
+}  // namespace takt::cli

@@ -1,0 +1,122 @@
+#include <fmt/core.h>
+
+#include <takt/config/detail/scalars.hpp>
+
+#include "table.hpp"
+#include "verdict.hpp"
+
+namespace takt::cli {
+namespace {
+
+using detail::Budget;
+using detail::Plan;
+
+std::string time_cell(const std::optional<Duration>& time, const char* absent = "-") {
+  return time ? detail::format_duration_briefly(*time) : absent;
+}
+
+std::string rate_cell(const std::optional<double>& rate) {
+  return rate ? brief_number(*rate) + "/s" : "unknown";
+}
+
+std::string setting_cell(const Setting<int>& setting) {
+  return setting ? std::to_string(*setting) : "-";
+}
+
+template <class T>
+std::string remark_cell(const std::optional<T>& worst, const std::optional<T>& limit,
+                        std::string_view unknown) {
+  if (!worst) {
+    return std::string{unknown};
+  }
+  return !limit ? "" : *worst <= *limit ? "ok" : "not met";
+}
+
+Table thread_budget_table(const Plan& plan, const Budget& budget) {
+  Table table{{{"thread", Align::left}, {"cpu"}, {"priority"}, {"load"}}};
+  for (std::size_t index = 0; index < plan.threads.size(); ++index) {
+    const detail::ThreadPlan& thread = plan.threads[index];
+    const auto [load, complete] = budget.threads[index];
+    const std::string percent = fmt::format("{:.1f}%", 100 * load);
+    table.rows.push_back({thread.name, setting_cell(thread.cpu), setting_cell(thread.priority),
+                          complete   ? percent
+                          : load > 0 ? percent + " + unknown"
+                                     : "unknown"});
+  }
+  return table;
+}
+
+Table method_budget_table(const Plan& plan, const Budget& budget) {
+  Table table{{{"method", Align::left},
+               {"rate"},
+               {"takes"},
+               {"worst start"},
+               {"worst response"},
+               {"finish_by"},
+               {"", Align::left}}};
+  for (std::size_t index = 0; index < plan.methods.size(); ++index) {
+    const detail::MethodPlan& method = plan.methods[index];
+    const detail::MethodBudget& bounds = budget.methods[index];
+    const bool late = bounds.start && method.start_by && *bounds.start > *method.start_by;
+    if (method.served) {
+      table.rows.push_back(
+          {plan.method_name(index), method.at_times.empty() ? rate_cell(bounds.rate) : "-",
+           time_cell(method.takes), time_cell(bounds.start, "unknown"),
+           time_cell(bounds.response, "unknown"), time_cell(method.finish_by),
+           late ? "start_by not met"
+                : remark_cell<Duration>(bounds.response, method.finish_by, bounds.unknown)});
+    }
+  }
+  return table;
+}
+
+Table channel_budget_table(const Verdict& verdict) {
+  Table table{
+      {{"channel", Align::left}, {"rate"}, {"needs"}, {"capacity"}, {"memory"}, {"", Align::left}}};
+  for (std::size_t index = 0; index < verdict.plan.channels.size(); ++index) {
+    const detail::ChannelPlan& channel = verdict.plan.channels[index];
+    const detail::ChannelBudget& needs = verdict.budget->channels[index];
+    const bool state = channel.shape.kind == ChannelKind::state;
+    table.rows.push_back(
+        {channel.name, rate_cell(needs.rate),
+         state            ? "-"
+         : needs.capacity ? std::to_string(*needs.capacity)
+                          : "unknown",
+         state ? "state" : std::to_string(channel.shape.capacity),
+         detail::format_size(verdict.channel_bytes[index]),
+         state ? ""
+               : remark_cell<std::size_t>(needs.capacity, channel.shape.capacity, needs.unknown)});
+  }
+  return table;
+}
+
+Table path_budget_table(const Plan& plan, const Budget& budget) {
+  Table table{{{"path", Align::left}, {"worst latency"}, {"within"}, {"", Align::left}}};
+  for (std::size_t index = 0; index < plan.paths.size(); ++index) {
+    const detail::PathPlan& path = plan.paths[index];
+    const auto& [latency, unknown] = budget.paths[index];
+    table.rows.push_back({path.name, time_cell(latency, "unknown"), time_cell(path.within),
+                          remark_cell<Duration>(latency, path.within, unknown)});
+  }
+  return table;
+}
+
+}  // namespace
+
+std::string verdict_text(const Verdict& verdict) {
+  const Plan& plan = verdict.plan;
+  const Budget& budget = *verdict.budget;
+  std::string text;
+  for (const Table& table : {thread_budget_table(plan, budget), method_budget_table(plan, budget),
+                             channel_budget_table(verdict), path_budget_table(plan, budget)}) {
+    text += table.rows.empty() ? "" : to_text(table) + "\n";
+  }
+  text += fmt::format("Memory of all channels: {}\n\nAssumptions:\n",
+                      detail::format_size(verdict.total_bytes()));
+  for (const std::string& assumption : verdict.assumptions()) {
+    text += "  " + assumption + "\n";
+  }
+  return text;
+}
+
+}  // namespace takt::cli

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <takt/config/diagnostics.hpp>
+#include <takt/topology/detail/budget.hpp>
+
+namespace takt::cli {
+
+/// All that `takt check` has found out.
+struct Verdict {
+  Diagnostics diagnostics;
+  detail::Plan plan;
+  std::vector<std::size_t> channel_bytes;
+  Duration wake_up{0};
+  std::optional<detail::Budget> budget;  ///< Only of a file without mistakes.
+
+  std::size_t total_bytes() const;
+  /// What the budget rests on, a sentence each.
+  std::vector<std::string> assumptions() const;
+};
+
+/// The budget as tables.
+std::string verdict_text(const Verdict& verdict);
+
+/// The diagnostics, and the budget if there is one.
+std::string verdict_json(const Verdict& verdict);
+
+}  // namespace takt::cli
