@@ -22,7 +22,12 @@ class WaitSet::State {
   State() = default;
   State(const State&) = delete;
   State& operator=(const State&) = delete;
-  ~State() { disarm(); }
+  ~State() {
+    disarm();
+    for (const Member& member : members_) {
+      member.input->after_sleep = nullptr;
+    }
+  }
 
   std::size_t add(detail::InputEnd& input) {
     if (!members_.empty() && &input.state() != &run()) {
@@ -30,9 +35,8 @@ class WaitSet::State {
     }
     members_.push_back({&input});
     ready_.reserve(members_.capacity());
-    if (event_) {
-      signal();
-    }
+    input.after_sleep = [this] { signal(); };
+    signal();
     return members_.size() - 1;
   }
 
@@ -128,7 +132,7 @@ class WaitSet::State {
         member.input->end().disarm();
       }
     }
-    if (event_ && !ready_.empty()) {
+    if (!ready_.empty()) {
       signal();
     }
   }
@@ -141,7 +145,11 @@ class WaitSet::State {
     timerfd_settime(event_.get(), TFD_TIMER_ABSTIME, &when, nullptr);
   }
 
-  void signal() const { set_timer(Time{}); }
+  void signal() const {
+    if (event_) {
+      set_timer(Time{});
+    }
+  }
 
   std::vector<Member> members_;
   std::vector<std::size_t> ready_;

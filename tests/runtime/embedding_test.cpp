@@ -78,6 +78,20 @@ TEST_F(Embedding, GivesAnEventLoopADescriptorThatMissesNothing) {
   EXPECT_TRUE(eventually([&] { return ready(inputs, 0s).empty() && !is_readable(descriptor, 0); }));
 }
 
+TEST_F(Embedding, KeepsItsDescriptorWorkingAfterAReceiveThatSleeps) {
+  System system = load(two_pairs);
+  auto in = system.input<Number>("app.a");
+  WaitSet inputs;
+  inputs.add(in);
+  const int descriptor = inputs.descriptor();
+  system.start();
+  ASSERT_THAT(ready(inputs, 0s), IsEmpty());
+  Number value = 0;
+  ASSERT_EQ(in.receive(value, 20ms), Status::timed_out);
+  system.output<Number>("app.a").send(1);
+  EXPECT_TRUE(is_readable(descriptor, 60'000));
+}
+
 TEST_F(Embedding, WakesWhoeverWaitsWhenTheSystemStops) {
   System system = load(two_pairs, {.set = {"channels.b.capacity=1"}});
   auto in = system.input<Number>("app.a");

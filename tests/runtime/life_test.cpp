@@ -160,6 +160,30 @@ channels: {c: {from: t.out, to: brief.in, capacity: 2, when_full: wait}})",
               ElementsAre(10, 1, 9));
 }
 
+TEST_F(Life, WakesAMethodThatWaitsForRoomAfterAnotherHasWaitedInASend) {
+  define("test/both", [this](takt::Setup& setup, Scripted&) {
+    auto out = setup.output<Number>("out");
+    setup.on_message<Number>("in", [out](Number n) mutable { out.send(n); });
+    setup.on_message<Number>("poke", [this, out](Number) mutable { journal.add(to_string(out.send(0, 20ms))); });
+  });
+  System system = load(R"(components:
+  app: {kind: external, outputs: {out: uint64, poke: uint64}, inputs: {in: uint64}}
+  a: {kind: test/both, inputs: {in: uint64, poke: uint64}, outputs: {out: uint64}, methods: {poke: {sends: {out: 0}}}}
+channels:
+  in: {from: app.out, to: a.in}
+  poke: {from: app.poke, to: a.poke}
+  out: {from: a.out, to: app.in, capacity: 1, when_full: wait})");
+  system.output<Number>("app.out").send(1);
+  system.output<Number>("app.out").send(2);
+  system.start();
+  ASSERT_TRUE(eventually([&] { return system.report().channels.at("out").sent == 1; }));
+  system.output<Number>("app.poke").send(0);
+  ASSERT_TRUE(eventually([&] { return journal.has("timed_out"); }));
+  for (Number value = 0; value != 2;) {
+    ASSERT_EQ(system.input<Number>("app.in").receive(value, patience), Status::ok);
+  }
+}
+
 TEST_F(Life, LogsOnlyTheFirstRefusal) {
   System system = load(R"(components:
   t: {kind: takt/ticker, methods: {tick: {every: 1ms}}}

@@ -113,6 +113,9 @@ void InputEnd::sleep(Time deadline) {
     own.sleep(std::min(deadline, end_->due()));
   }
   end_->disarm();
+  if (after_sleep) {
+    after_sleep();
+  }
 }
 
 }  // namespace takt::detail

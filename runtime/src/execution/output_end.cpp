@@ -127,6 +127,10 @@ Status OutputEnd::claim(std::size_t size, Address to, std::byte*& place, Duratio
     }
     status = claim_within(sender, size, to, place, std::min(slice, deadline - state_->clock.now()));
   } while (status == Status::timed_out && state_->clock.now() < deadline);
+  // The wait has disarmed the signal, which another method of this thread may rely on.
+  if (const std::size_t thread = deployment_->plan.owner(port_).thread; thread != no_index) {
+    state_->control.bells()[thread].ring(room_flag);
+  }
   return status;
 }
 

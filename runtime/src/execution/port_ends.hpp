@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <cstddef>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -79,6 +80,9 @@ class InputEnd final : public InputPort {
 
   Status acquire() override;
   Status acquire(Duration timeout) override;
+
+  /// A receive that sleeps takes over this input's signal and bell. Afterwards this is called.
+  std::function<void()> after_sleep;
 
   /// When the last message that was taken arrived, if messages carry times.
   Time last_arrival() const { return last_arrival_; }

@@ -32,6 +32,8 @@ void PeerWatch::look_at(Watched& peer) {
   } else if (joined != peer.life && joined == lives && joined != peer.buried) {
     if (peer.life != 0) {
       set_up(peer.process, false);
+    }
+    if (joined > 1) {
       wake_everyone();
     }
     peer.life = joined;

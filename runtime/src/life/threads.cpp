@@ -90,7 +90,14 @@ void Threads::announce(Change change) {
 }
 
 void Threads::start() {
-  threads_.push_back(spawn_thread("takt-steward", [this] { steer(); }));
+  try {
+    threads_.push_back(spawn_thread("takt-steward", [this] { steer(); }));
+  } catch (const std::system_error& error) {
+    state_->phase = RunPhase::ended;
+    announce([&] { ended_ = true; });
+    state_->fail(fmt::format("cannot start a thread: {}", error.what()));
+    return;
+  }
   bool has_priority = false;
   for (auto& [thread, executor] : *executors_) {
     has_priority = has_priority || executor.plan().priority;
