@@ -50,7 +50,7 @@ class WaitSet::State {
       const bool over = clock.now() >= deadline;
       if (clock.simulated()) {
         const Time before = clock.now();
-        if (!run().pacer->advance(std::min(deadline, due_)) && clock.now() == before) {
+        if (!run().stepper->advance(std::min(deadline, due_)) && clock.now() == before) {
           break;
         }
       } else if ((over && !event_) || !arm() || over) {

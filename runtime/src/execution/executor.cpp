@@ -24,6 +24,11 @@ bool Executor::work(std::size_t most) {
         settle(owner);
       }
     }
+    // Pacing may wait, which a thread with releases cannot afford.
+    if (job.ring != nullptr && job.ring->count() / phase::step % Pacer::least_lead == 0 &&
+        timetable_.next() == never && !clock_.simulated()) {
+      job.ring->pace(job.method->direct.size);
+    }
     if (bell_->rung() || !bridges_.empty()) {
       break;
     }

@@ -96,7 +96,8 @@ Status InputEnd::acquire_simulated(Duration timeout) {
       return Status::timed_out;
     }
     const Time before = state_->clock.now();
-    moved = state_->pacer->advance(std::min(deadline, end_->due())) || state_->clock.now() > before;
+    moved =
+        state_->stepper->advance(std::min(deadline, end_->due())) || state_->clock.now() > before;
   }
 }
 

@@ -114,7 +114,7 @@ Status OutputEnd::claim(std::size_t size, Address to, std::byte*& place, Duratio
   const Time deadline = after(state_->clock.now(), timeout);
   Status status = Status::full;
   if (state_->clock.simulated()) {
-    while (is_full(status) && state_->pacer->advance(deadline)) {
+    while (is_full(status) && state_->stepper->advance(deadline)) {
       status = sender.claim(size, to, place);
     }
     return is_full(status) ? Status::timed_out : status;

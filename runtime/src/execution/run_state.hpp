@@ -29,9 +29,9 @@ enum class RunPhase : std::uint8_t {
 };
 
 /// Moves a simulation's clock for a port that waits.
-class Pacer {
+class Stepper {
  public:
-  virtual ~Pacer() = default;
+  virtual ~Stepper() = default;
 
   /// Lets one thing happen, no later than `limit`. False, with the clock at `limit`, if none does.
   virtual bool advance(Time limit) = 0;
@@ -78,7 +78,7 @@ class RunState {
   const Deployment& deployment;
   Control& control;
   const Clock clock;
-  Pacer* pacer = nullptr;
+  Stepper* stepper = nullptr;
   bool restarted = false;
   std::optional<Duration> run_for;
 

@@ -46,7 +46,7 @@ Simulator::Simulator(std::map<std::size_t, Executor>& executors, Steward& stewar
     processor->goes_first = processor->goes_first || executor.has_bridges();
     executor.bell().set_waker(&threads_.back());
   }
-  state.pacer = this;
+  state.stepper = this;
 }
 
 void Simulator::start() {

@@ -18,7 +18,7 @@ namespace takt::detail {
 ///
 /// A run takes its message when it starts, and its body runs when its `takes` is over. Threads with
 /// the same `cpu` share it by priority; every other thread has a processor to itself.
-class Simulator final : public Driver, public Pacer {
+class Simulator final : public Driver, public Stepper {
  public:
   /// `now` is the time that the run's clock shows.
   Simulator(std::map<std::size_t, Executor>& executors, Steward& steward, RunState& state,
