@@ -10,4 +10,12 @@ function(takt_bench name)
   endif()
 endfunction()
 
+# takt_bench_runs_takt(NAME): bench_NAME starts the takt command, whose path is TAKT_COMMAND, with
+# the tests' support/program.hpp.
+function(takt_bench_runs_takt name)
+  add_dependencies(bench_${name} takt)
+  target_include_directories(bench_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_compile_definitions(bench_${name} PRIVATE TAKT_COMMAND="$<TARGET_FILE:takt>")
+endfunction()
+
 takt_add_subdirectories()

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <sys/mman.h>
+
+#include <functional>
+#include <memory>
+#include <new>
+#include <type_traits>
+
+#include "harness/session.hpp"
+
+namespace takt::bench {
+
+/// A new `T` in memory that this process shares with the children that it starts afterwards.
+template <class T>
+  requires std::is_trivially_destructible_v<T>
+std::shared_ptr<T> make_inherited() {
+  void* const memory = ::mmap(nullptr, sizeof(T), PROT_READ | PROT_WRITE,
+                              MAP_SHARED | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
+  if (memory == MAP_FAILED) {
+    fail("cannot map shared memory");
+  }
+  return {new (memory) T{}, [](T* object) { ::munmap(object, sizeof(T)); }};
+}
+
+/// Returns once both children have called it equally often.
+using Meet = std::function<void()>;
+
+/// Runs each side in a new process, on a processor of its own. No other thread may be running.
+Sample run_in_children(const std::function<Sample(const Meet&)>& near,
+                       const std::function<void(const Meet&)>& far);
+
+}  // namespace takt::bench
