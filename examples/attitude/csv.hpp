@@ -30,7 +30,7 @@ inline char separator_of(std::string_view row) {
   return ',';
 }
 
-/// The fields without their padding and quotes, up to the last one that is not empty.
+/// The fields without their padding and quotes.
 inline Fields split(std::string_view row) {
   const char separator = separator_of(row);
   Fields fields;
@@ -44,10 +44,13 @@ inline Fields split(std::string_view row) {
       quoted = !quoted;
     }
   }
-  while (!fields.empty() && fields.back().empty()) {
-    fields.pop_back();
-  }
   return fields;
+}
+
+/// The number of fields up to the last one that is not empty.
+inline std::size_t filled(const Fields& fields) {
+  const auto last = std::find_if(fields.rbegin(), fields.rend(), [](auto x) { return !x.empty(); });
+  return static_cast<std::size_t>(fields.rend() - last);
 }
 
 /// Nothing unless the whole field is a finite number.

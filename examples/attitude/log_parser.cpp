@@ -38,28 +38,29 @@ class LogParser : public takt::Component {
   void parse(std::string_view line) {
     ++line_;
     const Fields fields = split(line);
-    if (fields.empty() || fields.front().starts_with('#')) {
-      return;
-    }
-    if (width_ == 0 && std::ranges::none_of(fields, [](auto x) { return !!parse_number(x); })) {
-      if (fields.size() >= columns_.size()) {  // Anything shorter is a title.
+    if (std::ranges::none_of(fields, [](auto field) { return parse_number(field).has_value(); })) {
+      if (width_ == 0 && filled(fields) >= columns_.size()) {
         read_header(fields);
+        return;
       }
-      return;
+      if (width_ == 0 || filled(fields) == 0 || fields.front().starts_with('#')) {
+        return;  // A title, an empty row or a comment.
+      }
     }
     if (width_ == 0) {
-      width_ = std::max(fields.size(), columns_.size());
+      width_ = std::max(filled(fields), columns_.size());
     }
     out_.send(read_sample(fields));
   }
 
   /// Finds the columns by their headings. If none is known, they have their usual order.
   void read_header(const Fields& headings) {
-    width_ = headings.size();
+    width_ = filled(headings);
     auto named = columns_;
     std::size_t found = 0;
     for (Column& column : named) {
       const auto heading = std::ranges::find_if(headings, [&](std::string_view text) {
+        text.remove_prefix(text.starts_with('#') ? 1 : 0);
         const std::string name = lower(trim(text.substr(0, text.find_first_of("(["))));
         return name.starts_with(column.sensor) && name.ends_with(column.axis);
       });
@@ -87,9 +88,9 @@ class LogParser : public takt::Component {
   }
 
   Imu read_sample(const Fields& fields) {
-    if (fields.size() != width_) {
+    if (fields.size() < width_ || filled(fields) > width_) {
       refuse("expected " + std::to_string(width_) + " columns, but found " +
-             std::to_string(fields.size()));
+             std::to_string(filled(fields)));
     }
     const auto value = [&](std::size_t column) {
       const std::size_t place = columns_[column].place;

@@ -58,6 +58,7 @@ TEST(Attitude, ReadsALogHoweverItWasSaved) {
            "\xEF\xBB\xBF" + header + "0.5,0,0,0,-0.5,0.5,0.5\r\n",
            "A title\n\n" + header + "# a note\n\"0.5\", 0, 0, 0, -5E-1, +.5, 0.5,\n,,,,,,\n",
            std::string{"0.5,0,0,0,-0.5,0.5,0.5"},
+           std::string{"# t,a,b,c,d,e,f,note\n0.5,0,0,0,-0.5,0.5,0.5,\n"},
            std::string{"t;a;b;c;d;e;f\n0,5;0;0;0;-0,5;0,5;0,5\n"},
            std::string{"acc_x\tacc_y\tacc_z\tgyro_x\tgyro_y\tgyro_z\ttime\n"
                        "-0.5\t0.5\t0.5\t0\t0\t0\t0.5\n"},
@@ -71,6 +72,7 @@ TEST(Attitude, NamesTheLineOfARowThatCannotBeRead) {
   for (const auto& [log, error] : std::vector<std::pair<std::string, std::string>>{
            {start + "2,0,x,0,0,0,1\n", "line 4 of the log: column 3 is not a number"},
            {start + "2,0,0,nan,0,0,1\n", "line 4 of the log: column 4 is not a number"},
+           {start + "#REF!,0,0,0,0,0,1\n", "line 4 of the log: column 1 is not a number"},
            {start + "2,0,0", "line 4 of the log: expected 7 columns, but found 3"},
            {start + "0,0,0,0,0,0,1\n", "line 4 of the log: the time is earlier"},
            {"Time (ms)" + header.substr(8), "line 1 of the log: column time must be in seconds"},
