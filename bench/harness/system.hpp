@@ -38,9 +38,9 @@ struct Pair {
 
   std::string text() const {
     const auto component = [&](const std::string& name) {
-      return "  " + name + ": {kind: external, " + (two_processes ? "process: " + name + ", " : "") +
-             "outputs: {out: " + type + "}, inputs: {in: {type: " + type + ", retry: " + retry +
-             "}}}\n";
+      return "  " + name + ": {kind: external, " +
+             (two_processes ? "process: " + name + ", " : "") + "outputs: {out: " + type +
+             "}, inputs: {in: {type: " + type + ", retry: " + retry + "}}}\n";
     };
     const std::string rest = ", capacity: " + std::to_string(capacity) + "}\n";
     return std::string{two_processes ? "processes: {near: {}, far: {}}\n" : ""} + "components:\n" +

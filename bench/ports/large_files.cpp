@@ -35,7 +35,8 @@ std::string ring_of(int components) {
 void measure_checks(Session& session) {
   const test::Scratch folder;
   const auto per_channel = [&](int components) {
-    const std::string file = folder.write(std::to_string(components) + ".yaml", ring_of(components));
+    const std::string file =
+        folder.write(std::to_string(components) + ".yaml", ring_of(components));
     return [=] { return Sample{time_of({TAKT_COMMAND, "check", file}) / components / ports_each}; };
   };
   const auto large = per_channel(1000);

@@ -62,7 +62,8 @@ void for_each_size(Row row) {
 const Registration round_trips{
     {.name = "ports/round-trip",
      .title = "Wired ports: round trip",
-     .text = "Two external components, wired by a system file with `retry: spin`, poll on two cores.",
+     .text =
+         "Two external components, wired by a system file with `retry: spin`, poll on two cores.",
      .run =
          [](Session& session) {
            for_each_size([&]<class M>(const char* name, const M&) {
@@ -73,19 +74,19 @@ const Registration round_trips{
          },
      .mean_targets = {within(1.1, "bare NBB")}}};
 
-const Registration streams{
-    {.name = "ports/stream",
-     .title = "Wired ports: stream, polling",
-     .text = "Time per message through the same ports, with 1,024 slots.",
-     .run =
-         [](Session& session) {
-           for_each_size([&]<class M>(const char* name, const M&) {
-             session.compare({.name = name,
-                              .takt = polled_stream<M>,
-                              .references = {{"bare NBB", queue_stream<BareNbb<M>>}}});
-           });
-         },
-     .mean_targets = {faster(0.7, "bare NBB")}}};
+const Registration streams{{.name = "ports/stream",
+                            .title = "Wired ports: stream, polling",
+                            .text = "Time per message through the same ports, with 1,024 slots.",
+                            .run =
+                                [](Session& session) {
+                                  for_each_size([&]<class M>(const char* name, const M&) {
+                                    session.compare(
+                                        {.name = name,
+                                         .takt = polled_stream<M>,
+                                         .references = {{"bare NBB", queue_stream<BareNbb<M>>}}});
+                                  });
+                                },
+                            .mean_targets = {faster(0.7, "bare NBB")}}};
 
 const Registration default_streams{
     {.name = "ports/defaults",

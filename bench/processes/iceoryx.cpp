@@ -26,7 +26,8 @@ class IceoryxSide {
  public:
   IceoryxSide(const iox::capro::IdString_t& own, const iox::capro::IdString_t& other)
       : publisher_{{"takt-bench", "pair", own},
-                   {.subscriberTooSlowPolicy = iox::popo::ConsumerTooSlowPolicy::WAIT_FOR_CONSUMER}},
+                   {.subscriberTooSlowPolicy =
+                        iox::popo::ConsumerTooSlowPolicy::WAIT_FOR_CONSUMER}},
         subscriber_{{"takt-bench", "pair", other},
                     {.queueFullPolicy = iox::popo::QueueFullPolicy::BLOCK_PRODUCER}} {
     spin_until([this] { return publisher_.hasSubscribers(); });

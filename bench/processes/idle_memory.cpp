@@ -39,7 +39,8 @@ void measure_idle_memory(Session& session) {
 const Registration idle_memory{
     {.name = "processes/memory",
      .title = "An idle process",
-     .text = "Resident memory of `takt run --process`, with its shared libraries and one small lane.",
+     .text =
+         "Resident memory of `takt run --process`, with its shared libraries and one small lane.",
      .run = measure_idle_memory}};
 
 }  // namespace

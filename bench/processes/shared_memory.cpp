@@ -44,7 +44,8 @@ Sample between_ports(Pair pair, Near near, Far far) {
 
 Sample polling_round_trip() {
   return between_ports<Small>(
-      {}, [](auto out, auto in) { return ping<Small>(round_trip_count, sending(out), polling(in)); },
+      {},
+      [](auto out, auto in) { return ping<Small>(round_trip_count, sending(out), polling(in)); },
       [](auto out, auto in) { pong<Small>(round_trip_count, sending(out), polling(in)); });
 }
 

@@ -96,13 +96,12 @@ const Registration dispatch{
              "concurrency hint 1. With its locking off it is faster, but no other thread may then "
              "post to it, as any may send to a component.",
      .run = [](Session& session) {
-       session.compare(
-           {.name = "hop",
-            .takt = takt_hops,
-            .peers = {{"asio::post", [] { return asio_hops(1); }}},
-            .references = {{"asio::post, no locking",
-                            [] { return asio_hops(ASIO_CONCURRENCY_HINT_UNSAFE); }}},
-            .targets = {within(0.5)}});
+       session.compare({.name = "hop",
+                        .takt = takt_hops,
+                        .peers = {{"asio::post", [] { return asio_hops(1); }}},
+                        .references = {{"asio::post, no locking",
+                                        [] { return asio_hops(ASIO_CONCURRENCY_HINT_UNSAFE); }}},
+                        .targets = {within(0.5)}});
      }}};
 
 }  // namespace

@@ -20,8 +20,9 @@ void simulate_an_hour(Session& session) {
 const Registration simulated_hour{
     {.name = "timing/simulation",
      .title = "A simulated hour",
-     .text = "`takt run --simulate --for 1h` on the pendulum example, which runs three methods each "
-             "millisecond.",
+     .text =
+         "`takt run --simulate --for 1h` on the pendulum example, which runs three methods each "
+         "millisecond.",
      .run = simulate_an_hour}};
 
 }  // namespace

@@ -50,12 +50,11 @@ std::vector<double> takt_delays(const std::string& thread_keys) {
 /// Like Takt, it leaves the machine's power management as it is.
 std::vector<double> cyclictest_delays() {
   // With --verbose, each sample is a line `thread: number: nanoseconds`.
-  std::istringstream lines{
-      output_of({"cyclictest", "--verbose", "--nsecs", "--mlockall", "--default-system",
-                 "--interval=1000", "--distance=0", "--loops=" + std::to_string(releases),
-                 "--priority=" + std::to_string(priority),
-                 "--affinity=" + std::to_string(processor(1)),
-                 "--mainaffinity=" + std::to_string(processor(0))})};
+  std::istringstream lines{output_of(
+      {"cyclictest", "--verbose", "--nsecs", "--mlockall", "--default-system", "--interval=1000",
+       "--distance=0", "--loops=" + std::to_string(releases),
+       "--priority=" + std::to_string(priority), "--affinity=" + std::to_string(processor(1)),
+       "--mainaffinity=" + std::to_string(processor(0))})};
   std::vector<double> samples;
   for (std::string line; std::getline(lines, line);) {
     std::istringstream words{line};
@@ -90,7 +89,8 @@ void compare_delays(Session& session) {
   }
   std::vector<double> ours;
   std::vector<double> theirs;
-  const Contender cyclictest{"cyclictest", [&] { return median_delay(cyclictest_delays(), theirs); }};
+  const Contender cyclictest{"cyclictest",
+                             [&] { return median_delay(cyclictest_delays(), theirs); }};
   session.compare({.name = "sleeping",
                    .takt = [&] { return median_delay(takt_delays(""), ours); },
                    .references = {cyclictest},
@@ -108,9 +108,10 @@ void compare_delays(Session& session) {
 const Registration start_delay{
     {.name = "timing/start-delay",
      .title = "Start delay at 1 kHz",
-     .text = "From a release to the first line of the method, at SCHED_FIFO priority 80 on one core, "
-             "in slices of 100 releases. Waking early is `wake_early: 200us`, which spins for up "
-             "to a fifth of the time.",
+     .text =
+         "From a release to the first line of the method, at SCHED_FIFO priority 80 on one core, "
+         "in slices of 100 releases. Waking early is `wake_early: 200us`, which spins for up "
+         "to a fifth of the time.",
      .run = compare_delays}};
 
 }  // namespace
