@@ -5,35 +5,35 @@
 namespace takt::cli {
 namespace {
 
-using nlohmann::json;
+using BudgetJson = nlohmann::json;
 
 template <class T>
-json or_null(const std::optional<T>& value) {
-  return value ? json(*value) : json();
+BudgetJson or_null(const std::optional<T>& value) {
+  return value ? BudgetJson(*value) : BudgetJson();
 }
 
-json ns_or_null(const std::optional<Duration>& time) {
-  return time ? json(time->count()) : json();
+BudgetJson ns_or_null(const std::optional<Duration>& time) {
+  return time ? BudgetJson(time->count()) : BudgetJson();
 }
 
-json reason_or_null(std::string_view reason) {
-  return reason.empty() ? json() : json(reason);
+BudgetJson reason_or_null(std::string_view reason) {
+  return reason.empty() ? BudgetJson() : BudgetJson(reason);
 }
 
-json located(const Position& at, const std::string& message) {
-  return {{"file", at.known() ? json(at.source->name) : json()},
+BudgetJson located(const Position& at, const std::string& message) {
+  return {{"file", at.known() ? BudgetJson(at.source->name) : BudgetJson()},
           {"line", at.line},
           {"column", column_of(at)},
           {"message", message}};
 }
 
-json diagnostics_json(const Diagnostics& diagnostics) {
-  json all = json::array();
+BudgetJson diagnostics_json(const Diagnostics& diagnostics) {
+  BudgetJson all = BudgetJson::array();
   for (const Diagnostic& diagnostic : diagnostics.sorted()) {
-    json one = located(diagnostic.at, diagnostic.message);
+    BudgetJson one = located(diagnostic.at, diagnostic.message);
     one["severity"] = diagnostic.severity == Severity::error ? "error" : "warning";
     one["fix"] = diagnostic.fix;
-    one["notes"] = json::array();
+    one["notes"] = BudgetJson::array();
     for (const Note& note : diagnostic.notes) {
       one["notes"].push_back(located(note.at, note.message));
     }
@@ -42,16 +42,16 @@ json diagnostics_json(const Diagnostics& diagnostics) {
   return all;
 }
 
-void add_budget_json(const Verdict& verdict, json& out) {
+void add_budget_json(const Verdict& verdict, BudgetJson& out) {
   const detail::Plan& plan = verdict.plan;
   const detail::Budget& budget = *verdict.budget;
   for (const char* section : {"threads", "methods", "channels", "paths"}) {
-    out[section] = json::object();
+    out[section] = BudgetJson::object();
   }
   for (std::size_t index = 0; index < plan.threads.size(); ++index) {
     const auto [load, complete] = budget.threads[index];
-    out["threads"][plan.threads[index].name] = {{"load", complete ? json(load) : json()},
-                                                {"declared_load", load}};
+    out["threads"][plan.threads[index].name] = {
+        {"load", complete ? BudgetJson(load) : BudgetJson()}, {"declared_load", load}};
   }
   for (std::size_t index = 0; index < plan.methods.size(); ++index) {
     const detail::MethodPlan& method = plan.methods[index];
@@ -92,11 +92,12 @@ void add_budget_json(const Verdict& verdict, json& out) {
 }  // namespace
 
 std::string verdict_json(const Verdict& verdict) {
-  json out{{"system", verdict.plan.name}, {"diagnostics", diagnostics_json(verdict.diagnostics)}};
+  BudgetJson out{{"system", verdict.plan.name},
+                 {"diagnostics", diagnostics_json(verdict.diagnostics)}};
   if (verdict.budget) {
     add_budget_json(verdict, out);
   }
-  return out.dump(2, ' ', false, json::error_handler_t::replace) + "\n";
+  return out.dump(2, ' ', false, BudgetJson::error_handler_t::replace) + "\n";
 }
 
 }  // namespace takt::cli
