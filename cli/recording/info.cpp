@@ -75,7 +75,7 @@ void print_recording(const McapContents& contents, const RecordingSummary& summa
 
 void print_recording_as_json(const McapContents& contents, const RecordingSummary& summary) {
   using Json = nlohmann::json;
-  Json json{{"system", summary.system},
+  Json facts{{"system", summary.system},
             {"writer", contents.library},
             {"simulated", summary.simulated},
             {"start_ns", summary.start},
@@ -87,15 +87,15 @@ void print_recording_as_json(const McapContents& contents, const RecordingSummar
             {"attachments", Json::array()},
             {"channels", Json::object()}};
   for (const detail::McapAttachment& attachment : contents.attachments) {
-    json["attachments"].push_back({{"name", attachment.name}, {"bytes", attachment.size}});
+    facts["attachments"].push_back({{"name", attachment.name}, {"bytes", attachment.size}});
   }
   for (const auto& [name, topic] : summary.topics) {
-    json["channels"][name] = {{"type", topic.type},
+    facts["channels"][name] = {{"type", topic.type},
                               {"encoding", topic.encoding},
                               {"messages", topic.messages},
                               {"missed", topic.missed}};
   }
-  std::cout << json.dump(2, ' ', true, Json::error_handler_t::replace) << '\n';
+  std::cout << facts.dump(2, ' ', true, Json::error_handler_t::replace) << '\n';
 }
 
 int describe_recording(const Arguments& arguments) {

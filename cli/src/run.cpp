@@ -2,6 +2,7 @@
 #include <filesystem>
 #include <fstream>
 #include <iostream>
+#include <set>
 #include <system_error>
 
 #include <takt/config/detail/text.hpp>
@@ -11,6 +12,8 @@
 #include <takt/topology/detail/check.hpp>
 
 #include "command.hpp"
+#include "metrics.hpp"
+#include "recording_arguments.hpp"
 #include "stop_signals.hpp"
 #include "summary.hpp"
 #include "system_file.hpp"
@@ -76,11 +79,26 @@ std::vector<std::string> child_command(const Arguments& arguments) {
   return command;
 }
 
+/// The names of the nodes, if a supervisor runs several here.
+std::vector<std::string> nodes_side_by_side(const detail::Plan& plan, const Arguments& arguments,
+                                            bool supervised) {
+  std::set<std::string> nodes;
+  for (const detail::ProcessPlan& process : plan.processes) {
+    nodes.insert(plan.nodes[process.node].name);
+  }
+  if (nodes.size() < 2 || arguments.has("--node") || arguments.has("--simulate") ||
+      (arguments.has("--process") && !supervised)) {
+    return {};
+  }
+  return {nodes.begin(), nodes.end()};
+}
+
 int supervise(detail::Plan plan, const std::vector<std::size_t>& processes,
               const Arguments& arguments) {
   setenv(supervised_variable, "1", 1);
   detail::Supervisor supervisor{std::move(plan), processes, load_options(arguments).instance,
                                 child_command(arguments)};
+  const MetricsServer metrics{arguments, [&] { return supervisor.report(); }};
   const int status = supervisor.run(stop_requested());
   if (status != exit_mistake) {
     close_with(supervisor.report(), arguments);
@@ -89,7 +107,7 @@ int supervise(detail::Plan plan, const std::vector<std::size_t>& processes,
 }
 
 int run_here(SystemSpec spec, Diagnostics diagnostics, const Arguments& arguments,
-             bool supervised) {
+             detail::Bridges bridges, bool supervised) {
   for (ThreadSpec& thread : spec.threads) {
     if (thread.external.value_or(false)) {
       thread.external = false;  // There is no host to drive it.
@@ -97,9 +115,11 @@ int run_here(SystemSpec spec, Diagnostics diagnostics, const Arguments& argument
   }
   detail::Launch how{.simulated = arguments.has("--simulate"),
                      .seed = arguments.get<std::uint64_t>("--seed"),
+                     .bridges = std::move(bridges),
                      .supervised = supervised};
   System system = detail::launch(std::move(spec), std::move(diagnostics), load_options(arguments),
                                  std::move(how));
+  const MetricsServer metrics{arguments, [&] { return system.report(); }};
   const StopOnSignal stop_on_signal{system};
   int status = exit_done;
   try {
@@ -134,8 +154,13 @@ int run_file(const Arguments& arguments) {
   const bool needs_supervisor =
       processes.size() > 1 ||
       (processes.size() == 1 && plan.processes[processes[0]].restart == Restart::on_failure);
+  const std::vector<std::string> nodes = nodes_side_by_side(plan, arguments, supervised);
+  if (!supervised) {
+    prepare_recording(arguments, nodes);
+  }
   if (!needs_supervisor || arguments.has("--simulate") || arguments.has("--process")) {
-    return run_here(std::move(spec), std::move(diagnostics), arguments, supervised);
+    return run_here(std::move(spec), std::move(diagnostics), arguments,
+                    recording_bridges(arguments, !nodes.empty()), supervised);
   }
   // One node's machine may lack the others' libraries, so there each process checks its own share.
   if (options.node.empty()) {
@@ -151,7 +176,7 @@ int run_file(const Arguments& arguments) {
 const Registration run_command{
     {.name = "run",
      .summary = "Run a system",
-     .parameters =
+     .parameters = with_recording_parameters(
          {file_parameter(),
           {.name = "--for",
            .value = "DURATION",
@@ -163,7 +188,8 @@ const Registration run_command{
           {.name = "--node", .value = "NAME", .help = "Run only this node's processes"},
           {.name = "--instance", .value = "NAME", .help = "Which copy of the node this is"},
           {.name = "--simulate", .help = "Run the whole file on one thread, in virtual time"},
-          {.name = "--seed", .value = "N", .help = "Vary a simulation's run times and ties"}},
+          {.name = "--seed", .value = "N", .help = "Vary a simulation's run times and ties"},
+          metrics_parameter()}),
      .run = run_file}};
 
 }  // namespace

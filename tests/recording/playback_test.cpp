@@ -89,7 +89,8 @@ TEST(Playback, MovesClockStampsWithTheStartAndLeavesDataStamps) {
   const Scratch directory;
   const detail::MessageType* type = &detail::message_type<bool>();
   detail::RecordingWriter writer{directory / "run.mcap", false};
-  writer.begin("sample", {}, Time{1000});
+  writer.begin({}, {});
+  writer.mark_start(Time{1000});
   writer.write(writer.add_track({"a", type, Stamps::clock}), Time{1005}, Time{990},
                samples::bytes_of(true));
   writer.write(writer.add_track({"b", type, Stamps::data, "x.out", "y.in"}), Time{1006}, Time{-3},

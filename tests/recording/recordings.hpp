@@ -18,7 +18,9 @@ class Recording {
  public:
   Recording() {
     const Time start{0};
-    writer.begin("sample", detail::Clock{&start}, start);
+    const auto file = std::make_shared<Source>(Source{"folder/sample.yaml", "name: sample\n"});
+    writer.begin({.name = "sample", .source = file}, detail::Clock{&start});
+    writer.mark_start(start);
   }
 
   /// Writes `messages` on a new track, a millisecond apart.

@@ -16,7 +16,6 @@ nlohmann::json read_by_reference(const std::filesystem::path& path) {
 
 TEST(Reference, DecodesEveryTypeToTheValuesSent) {
   Recording recording;
-  recording.writer.store_system_file("sample.yaml", "name: sample\n");
   recording.add<samples::Everything>("struct", {samples::everything()});
   recording.add<std::string>("text", {"grüße"});
   recording.add<std::int64_t>("number", {-5});

@@ -2,7 +2,7 @@ find_package(fmt REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(Protobuf REQUIRED)
 find_package(ZLIB REQUIRED)
-pkg_check_modules(compression REQUIRED IMPORTED_TARGET libzstd liblz4)
+pkg_check_modules(compression REQUIRED IMPORTED_TARGET GLOBAL libzstd liblz4)
 
 takt_library(recording)
 target_link_libraries(takt_recording PUBLIC takt_config takt_topology

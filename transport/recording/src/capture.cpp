@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include <fmt/format.h>
+
 namespace takt::detail {
 namespace {
 
@@ -54,6 +56,11 @@ void Capture::finish() {
     ++turn;
   }
   writer_.finish();
+}
+
+std::string Capture::outcome(const std::filesystem::path& file) const {
+  return fmt::format("recorded {} messages in {}{}", recorded_, file.string(),
+                     missed_ > 0 ? fmt::format(", and missed {} by falling behind", missed_) : "");
 }
 
 bool Capture::take(Tap& tap) {

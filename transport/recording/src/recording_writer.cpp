@@ -42,6 +42,7 @@ struct RecordingWriter::State {
   std::uint16_t gaps_channel = 0;
   std::uint32_t gaps = 0;
   std::map<std::string, std::uint64_t> missed{};
+  McapProperties run{};
   /// The metadata records that finish() writes.
   std::map<std::string, McapProperties> closing{};
 
@@ -55,18 +56,21 @@ RecordingWriter::RecordingWriter(const std::filesystem::path& path, bool overwri
 
 RecordingWriter::~RecordingWriter() = default;
 
-void RecordingWriter::store_system_file(std::string_view name, std::string_view text) {
-  state_->file.add_attachment(name, "application/yaml", text);
+void RecordingWriter::begin(const SystemSpec& spec, Clock clock) {
+  if (spec.source) {
+    state_->file.add_attachment(std::filesystem::path{spec.source->name}.filename().string(),
+                                "application/yaml", spec.source->text);
+  }
+  const Duration wall_now = std::chrono::system_clock::now().time_since_epoch();
+  state_->log_offset =
+      clock.simulated() ? 0 : static_cast<std::uint64_t>(wall_now.count() - clock.now().count());
+  state_->run = {{conventions::system_key, spec.name.value_or("")},
+                 {conventions::clock_key, clock.simulated() ? "simulated" : "wall"}};
 }
 
-void RecordingWriter::begin(std::string_view system, Clock clock, Time start) {
-  const Duration wall_now = std::chrono::system_clock::now().time_since_epoch();
-  state_->log_offset = static_cast<std::uint64_t>(
-      clock.simulated() ? -start.count() : wall_now.count() - clock.now().count());
-  state_->file.add_metadata(conventions::run_record,
-                            {{conventions::system_key, std::string{system}},
-                             {conventions::clock_key, clock.simulated() ? "simulated" : "wall"},
-                             {conventions::start_key, std::to_string(state_->logged(start))}});
+void RecordingWriter::mark_start(Time time) {
+  state_->run[conventions::start_key] = std::to_string(state_->logged(time));
+  state_->file.add_metadata(conventions::run_record, state_->run);
 }
 
 std::size_t RecordingWriter::add_track(const Track& track) {

@@ -13,6 +13,12 @@
 
 namespace takt::detail {
 
+/// An observer of a channel whose producers put times on their messages from now on.
+inline std::unique_ptr<Observer> timed_observer(Wiring& channel) {
+  channel.want_times();
+  return channel.observer();
+}
+
 /// Moves messages from channels into a recording. It throws as RecordingWriter does.
 ///
 /// Threads: one at a time.
@@ -38,8 +44,8 @@ class Capture {
   /// Takes what is left, and completes the file.
   void finish();
 
-  std::uint64_t recorded() const { return recorded_; }
-  std::uint64_t missed() const { return missed_; }
+  /// A sentence that says how many messages were recorded in `file`, and how many missed.
+  std::string outcome(const std::filesystem::path& file) const;
 
  private:
   struct Tap {

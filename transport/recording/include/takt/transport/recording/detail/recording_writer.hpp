@@ -32,11 +32,11 @@ class RecordingWriter {
   RecordingWriter(const std::filesystem::path& path, bool overwrite);
   ~RecordingWriter();
 
-  void store_system_file(std::string_view name, std::string_view text);
-
-  /// Comes before any message. `start` is logged as zero if `clock` is simulated, and otherwise as
-  /// what the wall clock showed then.
-  void begin(std::string_view system, Clock clock, Time start);
+  /// Comes before any message, and stores the file that `spec` was read from. Times are logged as
+  /// they are if `clock` is simulated, and otherwise as what the wall clock showed then.
+  void begin(const SystemSpec& spec, Clock clock);
+  /// Notes the time from which a replay counts.
+  void mark_start(Time time);
 
   std::size_t add_track(const Track& track);
   void write(std::size_t track, Time sent_at, Time stamp, std::span<const std::byte> message);

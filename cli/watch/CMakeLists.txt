@@ -1,0 +1,10 @@
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(watch REQUIRED IMPORTED_TARGET ncursesw prometheus-cpp-pull)
+
+target_sources(takt PRIVATE attachment.cpp echo.cpp metrics.cpp record.cpp screen.cpp top.cpp
+  top_page.cpp)
+target_include_directories(takt PRIVATE .)
+target_link_libraries(takt PRIVATE takt_recording PkgConfig::watch)
+# The macros of curses have everyday names.
+set_source_files_properties(screen.cpp TARGET_DIRECTORY takt
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

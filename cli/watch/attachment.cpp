@@ -1,0 +1,111 @@
+#include "attachment.hpp"
+
+#include <csignal>
+#include <thread>
+
+#include <fmt/format.h>
+
+#include <takt/config/detail/text.hpp>
+#include <takt/runtime/system.hpp>
+
+#include "system_file.hpp"
+
+namespace takt::cli {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// So that a script may start a system and watch it on the next line.
+constexpr Duration time_to_appear = 1s;
+constexpr Duration longest_nap = 20ms;
+
+volatile std::sig_atomic_t watching_interrupted = 0;
+
+/// A second signal ends the program as usual, even in a write that is blocked.
+void catch_interruptions() {
+  struct sigaction action{};
+  action.sa_handler = [](int) { watching_interrupted = 1; };
+  action.sa_flags = SA_RESETHAND | SA_RESTART;
+  sigaction(SIGINT, &action, nullptr);
+  sigaction(SIGTERM, &action, nullptr);
+}
+
+}  // namespace
+
+std::vector<Parameter> watch_parameters(std::vector<Parameter> own) {
+  own.insert(own.begin(), file_parameter());
+  own.push_back(
+      {.name = "--node", .value = "NODE", .help = "Only this node of those running here"});
+  own.push_back({.name = "--instance", .value = "NAME", .help = "That copy of the node"});
+  own.push_back(set_parameter());
+  return own;
+}
+
+WatchedSystem::WatchedSystem(const Arguments& arguments)
+    : node_{arguments.get("--node").value_or("")},
+      instance_{arguments.get("--instance").value_or("")} {
+  // Only the name matters, so a variable that is set where the system runs need not be set here.
+  Diagnostics diagnostics;
+  spec_ = read_system(arguments, diagnostics);
+  if (!spec_.name || !spec_.source) {
+    diagnostics.throw_if_errors();
+  }
+  catch_interruptions();
+  for (Duration waited{0}; !attach(); waited += longest_nap) {
+    if (waited >= time_to_appear) {
+      diagnostics.throw_if_errors();
+      throw RunError{fmt::format("{}system {} is not running on this machine",
+                                 node_.empty() ? "" : "node " + detail::quote(node_) + " of ",
+                                 detail::quote(*spec_.name))};
+    }
+    std::this_thread::sleep_for(longest_nap);
+  }
+}
+
+bool WatchedSystem::attach() {
+  std::optional<detail::View> view = detail::View::attach(*spec_.name, node_, instance_);
+  if (!view || !view->running()) {
+    return false;
+  }
+  view_ = std::move(view);
+  return true;
+}
+
+const detail::ChannelView& WatchedSystem::channel(const std::string& name) {
+  const detail::ChannelView* const found = view_->channel(name);
+  if (found == nullptr) {
+    std::vector<std::string> names;
+    for (const auto& entry : view_->report().channels) {
+      names.push_back(entry.first);
+    }
+    Diagnostics diagnostics;
+    diagnostics.error({}, "the running system has no channel " + detail::quote(name),
+                      detail::suggest(name, names));
+    throw ConfigError{std::move(diagnostics)};
+  }
+  if (!found->type.portable) {
+    throw ConfigError{fmt::format("the type {} of channel {} cannot leave its process, because {}",
+                                  detail::quote(found->type.name), detail::quote(name),
+                                  found->type.why_unportable)};
+  }
+  return *found;
+}
+
+bool WatchedSystem::pause(Duration duration) {
+  const detail::Clock clock;
+  const Time end = detail::after(clock.now(), duration);
+  while (!interrupted() && view_->running()) {
+    const Duration left = end - clock.now();
+    if (left <= Duration::zero()) {
+      return true;
+    }
+    std::this_thread::sleep_for(std::min(left, longest_nap));
+  }
+  return false;
+}
+
+bool WatchedSystem::interrupted() {
+  return watching_interrupted != 0;
+}
+
+}  // namespace takt::cli

@@ -1,0 +1,50 @@
+#pragma once
+
+// What the commands that watch a running system have in common.
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <takt/config/spec.hpp>
+#include <takt/runtime/detail/view.hpp>
+
+#include "command.hpp"
+
+namespace takt::cli {
+
+/// FILE, then `own`, then the options that choose among running systems.
+std::vector<Parameter> watch_parameters(std::vector<Parameter> own);
+
+/// The running system that the arguments name. While there is one, SIGINT and SIGTERM only end
+/// the watching.
+class WatchedSystem {
+ public:
+  /// Throws if it is not running.
+  explicit WatchedSystem(const Arguments& arguments);
+
+  const SystemSpec& spec() const { return spec_; }
+  detail::View& view() { return *view_; }
+
+  /// Moves on to a new run of the system, if there is one.
+  bool attach();
+
+  /// Throws ConfigError if there is no such channel, or its messages cannot be seen from outside.
+  const detail::ChannelView& channel(const std::string& name);
+
+  /// Waits, and says whether to go on: not once the system has ended or a signal has come.
+  bool pause(Duration duration);
+  static bool interrupted();
+
+ private:
+  SystemSpec spec_;
+  std::string node_;
+  std::string instance_;
+  std::optional<detail::View> view_;
+};
+
+/// How long an observer that has found nothing waits before it looks again.
+inline constexpr Duration observer_period = std::chrono::microseconds{500};
+
+}  // namespace takt::cli

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include <takt/runtime/report.hpp>
+
+#include "command.hpp"
+
+namespace takt::cli {
+
+inline Parameter metrics_parameter() {
+  return {.name = "--metrics",
+          .value = "ADDRESS",
+          .help = "Serve Prometheus metrics at http://ADDRESS/metrics, such as 127.0.0.1:9464"};
+}
+
+/// Answers Prometheus for as long as it lives, from a thread of its own that takes no signals.
+class MetricsServer {
+ public:
+  /// Does nothing without `--metrics`. Throws ConfigError if that is not `host:port`, and RunError
+  /// if it cannot be bound.
+  MetricsServer(const Arguments& arguments, std::function<Report()> report);
+  ~MetricsServer();
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace takt::cli

@@ -1,0 +1,82 @@
+#include <algorithm>
+#include <iostream>
+#include <set>
+
+#include <fmt/format.h>
+
+#include <takt/config/detail/text.hpp>
+#include <takt/transport/recording/detail/capture.hpp>
+
+#include "attachment.hpp"
+#include "recording_arguments.hpp"
+
+namespace takt::cli {
+namespace {
+
+Stamps stamps_of(const SystemSpec& spec, const std::string& channel) {
+  const auto found = std::ranges::find_if(
+      spec.channels, [&](const ChannelSpec& written) { return written.name == channel; });
+  return found == spec.channels.end() ? Stamps::clock : found->stamps.value_or(Stamps::clock);
+}
+
+std::set<std::string> channels_to_record(WatchedSystem& system, const Arguments& arguments) {
+  const std::vector<std::string> named = listed_channels(arguments);
+  std::set<std::string> names{named.begin(), named.end()};
+  for (const std::string& name : named) {
+    system.channel(name);
+  }
+  if (named.empty()) {
+    for (const auto& entry : system.view().report().channels) {
+      try {
+        system.channel(entry.first);
+        names.insert(entry.first);
+      } catch (const ConfigError& error) {
+        std::cerr << "warning: not recorded: "
+                  << detail::terminal_safe(error.diagnostics().sorted().front().message) << '\n';
+      }
+    }
+  }
+  return names;
+}
+
+int record_running_system(const Arguments& arguments) {
+  const std::string file = *arguments.get("OUT.mcap");
+  const Duration length = arguments.get<Duration>("--for").value_or(detail::forever);
+  prepare_recording_file(file, arguments);
+  WatchedSystem system{arguments};
+  const std::set<std::string> names = channels_to_record(system, arguments);
+
+  const detail::Clock clock;
+  const Time start = clock.now();
+  detail::RecordingWriter writer{file, arguments.has("--overwrite")};
+  writer.begin(system.spec(), clock);
+  writer.mark_start(start);
+  detail::Capture capture{writer, clock};
+  for (const std::string& name : names) {
+    const detail::ChannelView& channel = system.channel(name);
+    capture.add_observer({name, &channel.type, stamps_of(system.spec(), name)},
+                         detail::timed_observer(*channel.wiring), channel.producers);
+  }
+  while (clock.now() - start < length && !WatchedSystem::interrupted()) {
+    if (!capture.pump() && !system.pause(observer_period)) {
+      break;
+    }
+  }
+  capture.stop(clock.now());
+  capture.finish();
+  std::cerr << detail::terminal_safe(capture.outcome(file)) << '\n';
+  return exit_done;
+}
+
+const Registration record_command{
+    {.name = "record",
+     .summary = "Record a system that is already running",
+     .parameters = watch_parameters(
+         {{.name = "OUT.mcap", .help = "The recording to make"},
+          {.name = "--channels", .value = "A,B", .help = "Record only these channels"},
+          {.name = "--for", .value = "DURATION", .help = "Stop after this long"},
+          overwrite_parameter()}),
+     .run = record_running_system}};
+
+}  // namespace
+}  // namespace takt::cli

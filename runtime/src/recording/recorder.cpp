@@ -1,0 +1,258 @@
+#include <algorithm>
+#include <map>
+#include <optional>
+
+#include <fmt/format.h>
+
+#include <takt/config/detail/text.hpp>
+#include <takt/runtime/detail/recording.hpp>
+#include <takt/runtime/detail/view.hpp>
+#include <takt/runtime/system.hpp>
+#include <takt/transport/recording/detail/capture.hpp>
+
+#include "recording/selection.hpp"
+#include "recording/tap.hpp"
+
+namespace takt::detail {
+namespace {
+
+/// In real time the recorder polls, so that no producer ever makes a system call to wake it.
+constexpr Duration recorder_period = std::chrono::milliseconds{2};
+
+/// Reads a tap on each channel that this node's outputs feed, and observes those that other nodes
+/// feed.
+class Recorder final : public Bridge {
+ public:
+  explicit Recorder(RecordOptions options) : options_{std::move(options)} {}
+
+  std::size_t edit(Deployment& deployment, Diagnostics& diagnostics) override {
+    const std::size_t host = deployment.add_host("takt/recorder", steadiest_process(deployment), 0);
+    for (const std::size_t channel : named_channels(deployment, options_.channels, diagnostics)) {
+      choose(deployment, channel, diagnostics);
+    }
+    for (const std::size_t channel : tapped_) {
+      add_tap(deployment, channel, host, tapped_.size());
+    }
+    return host;
+  }
+
+  void open(BridgeContext& context) override {
+    context_ = &context;
+    const Deployment& deployment = context.deployment();
+    for (const std::size_t channel : tapped_) {
+      const std::vector<std::size_t>& ports = deployment.plan.channels[channel].producers;
+      Wiring& tap = context.wiring(tap_on(deployment, channel));
+      for (std::size_t producer = 0; producer < ports.size(); ++producer) {
+        if (is_port_on_node(deployment, ports[producer])) {
+          taps_.push_back({channel, ports[producer], tap.tap(producer, 0)});
+        }
+      }
+    }
+    // The gateway may deliver before start(), so observe from now on wherever that is possible.
+    for (auto& [channel, observer] : observers_) {
+      if (std::ranges::binary_search(deployment.participants(channel), deployment.process)) {
+        observer = timed_observer(context.wiring(channel));
+      }
+    }
+  }
+
+  /// The file is made only now, so that a system that fails to load leaves none and replaces none.
+  void start() override {
+    const Plan& plan = context_->deployment().plan;
+    for (const std::string& notice : notices_) {
+      context_->log(notice);
+    }
+    choose_file();
+    writer_.emplace(options_.file, options_.overwrite);
+    writer_->begin(*plan.spec, context_->clock());
+    capture_.emplace(*writer_, context_->clock());
+    for (const Tap& tap : taps_) {
+      Track track = track_of(tap.channel);
+      track.producer = plan.port_name(tap.port);
+      capture_->add_tap(track, *tap.receiver,
+                        port_names(plan, plan.channels[tap.channel].consumers));
+    }
+    for (auto& [channel, observer] : observers_) {
+      capture_->add_observer(track_of(channel),
+                             observer ? std::move(observer) : observer_from_outside(channel),
+                             port_names(plan, plan.channels[channel].producers));
+    }
+    outlast_other_processes();
+  }
+
+  bool work() override {
+    bool more = false;
+    while_recording([&] {
+      if (context_->start_time() != never && !std::exchange(start_marked_, true)) {
+        writer_->mark_start(context_->start_time());
+      }
+      more = capture_->pump();
+    });
+    outlast_other_processes();
+    return more;
+  }
+
+  Time rest() override {
+    if (!capture_) {
+      return never;
+    }
+    if (!context_->clock().simulated()) {
+      return context_->clock().now() + recorder_period;
+    }
+    for (const Tap& tap : taps_) {
+      context_->arm(*tap.receiver, 0);
+    }
+    return work() ? Time::min() : never;
+  }
+
+  bool idles() const override { return true; }
+
+  void stop() override {
+    // Releases at this very time have run, unless it is the end that was asked for.
+    const Time end = std::min(after(context_->clock().now(), Duration{1}),
+                              after(context_->start_time(), options_.run_for.value_or(forever)));
+    while_recording([&] {
+      capture_->pump();
+      capture_->stop(end);
+    });
+  }
+
+  void close() override {
+    while_recording([&] {
+      capture_->finish();
+      context_->log(capture_->outcome(options_.file));
+    });
+    capture_.reset();
+    writer_.reset();
+    if (failure_) {
+      context_->fail("the recording is incomplete: " + *failure_);
+    }
+  }
+
+ private:
+  struct Tap {
+    std::size_t channel;  ///< The one that is recorded.
+    std::size_t port;
+    std::unique_ptr<Receiver> receiver;
+  };
+
+  void choose(Deployment& deployment, std::size_t channel, Diagnostics& diagnostics) {
+    ChannelPlan& plan = deployment.plan.channels[channel];
+    const auto here = [&](std::size_t port) { return is_port_on_node(deployment, port); };
+    const bool arrives =
+        std::ranges::any_of(plan.consumers, here) && !std::ranges::all_of(plan.producers, here);
+    if (!arrives && std::ranges::none_of(plan.producers, here)) {
+      return;
+    }
+    if (const std::optional<std::string> why = why_unrecordable(deployment, channel)) {
+      const std::string fault =
+          fmt::format("channel {} cannot be recorded: {}", quote(plan.name), *why);
+      if (options_.channels.empty()) {
+        notices_.push_back("warning: " + fault);
+      } else {
+        diagnostics.error(plan.at, fault);
+      }
+      return;
+    }
+    if (arrives) {
+      observers_[channel] = nullptr;
+    } else {
+      tapped_.push_back(channel);
+    }
+  }
+
+  void choose_file() {
+    const Deployment& deployment = context_->deployment();
+    if (options_.file_per_node) {
+      options_.file = with_name_part(options_.file, deployment.plan.nodes[deployment.node()].name);
+    }
+    if (context_->restarted()) {
+      const std::filesystem::path first = options_.file;
+      for (int part = 2; std::filesystem::exists(options_.file); ++part) {
+        options_.file = with_name_part(first, std::to_string(part));
+      }
+    }
+  }
+
+  Track track_of(std::size_t channel) const {
+    const Deployment& deployment = context_->deployment();
+    const ChannelPlan& plan = deployment.plan.channels[channel];
+    return {plan.name, deployment.channels[channel].type, plan.stamps};
+  }
+
+  /// Of a channel whose ends are all in other processes.
+  std::unique_ptr<Observer> observer_from_outside(std::size_t channel) {
+    const Deployment& deployment = context_->deployment();
+    const Plan& plan = deployment.plan;
+    if (!view_) {
+      view_ = View::attach(plan.name, plan.nodes[deployment.node()].name, deployment.instance);
+    }
+    const ChannelView* const seen = view_ ? view_->channel(plan.channels[channel].name) : nullptr;
+    if (seen == nullptr) {
+      throw RunError{"cannot observe channel " + quote(plan.channels[channel].name)};
+    }
+    return timed_observer(*seen->wiring);
+  }
+
+  /// Keeps this process from ending while another may still send to a tap.
+  void outlast_other_processes() {
+    const Deployment& deployment = context_->deployment();
+    bool awaited = false;
+    bool up = false;
+    for (const Tap& tap : taps_) {
+      const std::size_t process = deployment.plan.process_of(tap.port);
+      if (process != deployment.process && tap.receiver->poll() != Status::closed) {
+        awaited = true;
+        up = up || context_->is_process_up(process);
+      }
+    }
+    context_->keep_running(awaited);
+    context_->linger(up);
+  }
+
+  /// If the disk fails the recorder detaches, and the system runs on.
+  template <class Action>
+  void while_recording(Action action) {
+    if (!capture_) {
+      return;
+    }
+    try {
+      action();
+    } catch (const RecordingError& error) {
+      failure_ = error.what();
+      context_->log("error: the recording has stopped, and the system runs on: " + *failure_);
+      capture_.reset();
+      writer_.reset();
+      for (const Tap& tap : taps_) {
+        tap.receiver->leave();
+      }
+    }
+  }
+
+  RecordOptions options_;
+  std::vector<std::size_t> tapped_;
+  std::map<std::size_t, std::unique_ptr<Observer>> observers_;  ///< By channel, until start().
+  std::vector<std::string> notices_;
+
+  BridgeContext* context_ = nullptr;
+  std::vector<Tap> taps_;
+  std::optional<View> view_;
+  std::optional<RecordingWriter> writer_;
+  std::optional<Capture> capture_;
+  std::optional<std::string> failure_;
+  bool start_marked_ = false;
+};
+
+}  // namespace
+
+std::filesystem::path with_name_part(const std::filesystem::path& file, const std::string& part) {
+  std::string name = file.stem().string() + "." + part + file.extension().string();
+  std::ranges::replace(name, '/', '_');
+  return file.parent_path() / name;
+}
+
+std::unique_ptr<Bridge> make_recorder(RecordOptions options) {
+  return std::make_unique<Recorder>(std::move(options));
+}
+
+}  // namespace takt::detail

@@ -1,0 +1,120 @@
+#include "recording/replay_choice.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include <takt/config/detail/text.hpp>
+#include <takt/transport/recording/detail/playback.hpp>
+
+#include "recording/selection.hpp"
+
+namespace takt::detail {
+namespace {
+
+std::optional<std::string> why_unreplayable(const Deployment& deployment, std::size_t channel) {
+  const ChannelRole role = deployment.plan.channels[channel].role;
+  if (role == ChannelRole::request || role == ChannelRole::reply) {
+    return "it carries calls, whose replies would match no request";
+  }
+  return why_unrecordable(deployment, channel);
+}
+
+bool is_fed_by_sources(const Plan& plan, const ChannelPlan& channel) {
+  return std::ranges::all_of(channel.producers,
+                             [&](std::size_t port) { return plan.owner(port).inputs.empty(); });
+}
+
+bool feeds_a_channel(const Deployment& deployment, std::size_t component) {
+  for (const std::size_t port : deployment.plan.components[component].outputs) {
+    for (const auto& [channel, index] : deployment.plan.ports[port].channels) {
+      if (deployment.channels[channel].producers[index] == component) {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
+void note_flaws(const McapFile& file, const RecordingSummary& summary, ReplayChoice& choice) {
+  const std::string name = file.path().string();
+  if (file.contents().cut_off) {
+    choice.notices.push_back("warning: " + name + " is cut off; replaying it up to the cut");
+  }
+  if (summary.has_gaps) {
+    choice.notices.push_back("warning: " + name + " has gaps, where its recorder fell behind");
+  }
+}
+
+}  // namespace
+
+ReplayChoice choose_replayed(const Deployment& deployment, const McapFile& file,
+                             const std::vector<std::string>& names, Diagnostics& diagnostics) {
+  const RecordingSummary summary = summarise(file.contents());
+  ReplayChoice choice;
+  note_flaws(file, summary, choice);
+  bool any = !names.empty();
+  for (const std::size_t index : named_channels(deployment, names, diagnostics)) {
+    const ChannelPlan& channel = deployment.plan.channels[index];
+    if (names.empty() && !is_fed_by_sources(deployment.plan, channel)) {
+      continue;
+    }
+    if (names.empty() && !topic_for(summary, channel.name)) {
+      choice.notices.push_back(fmt::format("warning: {} has no channel {}, so its producers run",
+                                           file.path().string(), quote(channel.name)));
+      continue;
+    }
+    any = true;
+    if (const std::optional<std::string> why = why_unreplayable(deployment, index)) {
+      diagnostics.error(
+          channel.at, fmt::format("channel {} cannot be replayed: {}", quote(channel.name), *why));
+    } else if (std::ranges::any_of(channel.producers, [&](std::size_t port) {
+                 return is_port_on_node(deployment, port);
+               })) {
+      choice.channels.push_back(index);
+    } else if (!names.empty()) {
+      diagnostics.warning(channel.at, fmt::format("channel {} is replayed only on the node of its "
+                                                  "producers",
+                                                  quote(channel.name)));
+    }
+  }
+  if (!any) {
+    diagnostics.error({}, file.path().string() + " has no channel whose producers have no inputs",
+                      "name the channels to replay with --channels; 'takt info' lists them");
+  }
+  return choice;
+}
+
+void stand_in_for_producers(Deployment& deployment, const std::vector<std::size_t>& channels,
+                            std::size_t host) {
+  std::vector<std::size_t> replaced;
+  for (const std::size_t index : channels) {
+    ChannelPlan& channel = deployment.plan.channels[index];
+    channel.shape.signal_room = true;
+    for (std::size_t producer = 0; producer < channel.producers.size(); ++producer) {
+      if (is_port_on_node(deployment, channel.producers[producer])) {
+        replaced.push_back(std::exchange(deployment.channels[index].producers[producer], host));
+      }
+    }
+  }
+  for (const std::size_t component : replaced) {
+    deployment.omitted[component] = deployment.plan.components[component].inputs.empty() &&
+                                    !feeds_a_channel(deployment, component);
+  }
+}
+
+bool outlives_replay(const Deployment& deployment) {
+  const Plan& plan = deployment.plan;
+  for (std::size_t index = 0; index < plan.components.size(); ++index) {
+    const ComponentPlan& component = plan.components[index];
+    const bool timed = std::ranges::any_of(component.methods, [&](std::size_t method) {
+      return plan.methods[method].trigger == Trigger::time;
+    });
+    if (deployment.omitted[index] ? component.required : timed) {
+      return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace takt::detail

@@ -1,0 +1,71 @@
+#include "recording/replay_feed.hpp"
+
+#include <fmt/format.h>
+
+#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/fanout.hpp>
+#include <takt/runtime/system.hpp>
+
+#include "recording/tap.hpp"
+
+namespace takt::detail {
+
+ReplayFeed::ReplayFeed(BridgeContext& context, std::size_t channel, std::size_t producer)
+    : channel_{&context.deployment().plan.channels[channel]} {
+  senders_.push_back(context.wiring(channel).sender(producer));
+  if (const std::size_t tap = tap_on(context.deployment(), channel); tap != no_index) {
+    senders_.push_back(context.wiring(tap).sender(producer));
+    const ChannelShape& shape = channel_->shape;
+    senders_.push_back(
+        std::make_unique<FanoutSender>(std::vector<Sender*>{senders_[0].get(), senders_[1].get()},
+                                       std::vector<std::size_t>{shape.consumers.size(), 0},
+                                       shape.message, largest_message(shape), context.clock()));
+  }
+}
+
+void ReplayFeed::offer(std::span<const std::byte> message, const ConsumerSet* to, Time stamp) {
+  skip();
+  if (!waiting_.empty() || !try_send(message, to, stamp)) {
+    waiting_.push_back({{message.begin(), message.end()}, to, stamp});
+    waiting_bytes_ += sizeof(Waiting) + message.size();
+  }
+}
+
+bool ReplayFeed::retry() {
+  const std::size_t before = waiting_.size();
+  while (!waiting_.empty()) {
+    const auto& [message, to, stamp] = waiting_.front();
+    if (!try_send(message, to, stamp)) {
+      break;
+    }
+    waiting_bytes_ -= sizeof(Waiting) + message.size();
+    waiting_.pop_front();
+  }
+  return waiting_.size() < before;
+}
+
+Time ReplayFeed::closes_at() const {
+  return closed_ || expected_ > 0 || !waiting_.empty() ? never : open_until_;
+}
+
+void ReplayFeed::close() {
+  closed_ = true;
+  sender().close();
+}
+
+bool ReplayFeed::try_send(std::span<const std::byte> message, const ConsumerSet* to, Time stamp) {
+  const Status status = sender().send_bytes(message, {to}, {.stamp = stamp});
+  if (status == Status::too_large) {
+    throw RunError{
+        fmt::format("a recorded message of {} bytes is too large for channel {}; raise "
+                    "its max_size",
+                    message.size(), quote(channel_->name))};
+  }
+  if (status == Status::closed) {
+    throw RunError{fmt::format("the recording has more messages on {} than its statistics say",
+                               quote(channel_->name))};
+  }
+  return status == Status::ok;
+}
+
+}  // namespace takt::detail

@@ -1,0 +1,284 @@
+#include <algorithm>
+#include <deque>
+#include <map>
+#include <optional>
+
+#include <fmt/format.h>
+
+#include <takt/config/detail/text.hpp>
+#include <takt/runtime/detail/recording.hpp>
+#include <takt/transport/recording/detail/playback.hpp>
+
+#include "recording/replay_choice.hpp"
+#include "recording/replay_feed.hpp"
+#include "recording/selection.hpp"
+
+namespace takt::detail {
+namespace {
+
+constexpr int replayed_per_turn = 256;
+/// While one channel is full the others go on, since its consumer may be waiting for them. This
+/// bounds the messages that are kept meanwhile.
+constexpr std::size_t replay_backlog_bytes = 64 << 20;
+/// Not every kind of channel signals room.
+constexpr Duration replay_retry_period = std::chrono::milliseconds{1};
+
+/// Where a track's messages go.
+struct ReplayRoute {
+  std::size_t channel = 0;
+  std::size_t producer = 0;
+  std::optional<ConsumerSet> to;
+  ReplayFeed* feed = nullptr;  ///< Null if the producer is on another node.
+};
+
+/// A producer that the system does not have stands for its first.
+ReplayRoute route_of(const Plan& plan, std::size_t channel, const Track& track) {
+  const std::vector<std::string> producers = port_names(plan, plan.channels[channel].producers);
+  const auto producer = std::ranges::find(producers, track.producer);
+  ReplayRoute route{channel, static_cast<std::size_t>(producer - producers.begin())};
+  route.producer = producer == producers.end() ? 0 : route.producer;
+  if (!track.addressees.empty()) {
+    const std::vector<std::string> consumers = port_names(plan, plan.channels[channel].consumers);
+    const std::string list = "," + track.addressees + ",";
+    route.to.emplace();
+    for (std::size_t consumer = 0; consumer < consumers.size(); ++consumer) {
+      if (list.find("," + consumers[consumer] + ",") != std::string::npos) {
+        *route.to |= ConsumerSet::of(consumer);
+      }
+    }
+  }
+  return route;
+}
+
+class Replayer final : public Bridge {
+ public:
+  explicit Replayer(ReplayOptions options) : options_{std::move(options)} {}
+
+  std::size_t edit(Deployment& deployment, Diagnostics& diagnostics) override {
+    try {
+      file_.emplace(options_.file);
+      choice_ = choose_replayed(deployment, *file_, options_.channels, diagnostics);
+      open_playback(deployment);
+    } catch (const RecordingError& error) {
+      diagnostics.error({}, error.what());
+      return no_index;
+    }
+    if (choice_.channels.empty()) {
+      return no_index;
+    }
+    const std::size_t host = deployment.add_host("takt/replayer", steadiest_process(deployment), 0);
+    stand_in_for_producers(deployment, choice_.channels, host);
+    stops_run_ = !options_.run_for && outlives_replay(deployment);
+    return host;
+  }
+
+  void open(BridgeContext& context) override {
+    context_ = &context;
+    const Deployment& deployment = context.deployment();
+    std::map<std::pair<std::size_t, std::size_t>, ReplayFeed*> by_end;
+    for (const std::size_t channel : choice_.channels) {
+      const std::vector<std::size_t>& ports = deployment.plan.channels[channel].producers;
+      for (std::size_t producer = 0; producer < ports.size(); ++producer) {
+        if (is_port_on_node(deployment, ports[producer])) {
+          by_end[{channel, producer}] = &feeds_.emplace_back(context, channel, producer);
+        }
+      }
+    }
+    for (ReplayRoute& route : routes_) {
+      route.feed = by_end[{route.channel, route.producer}];
+    }
+  }
+
+  void start() override {
+    for (const std::string& notice : choice_.notices) {
+      context_->log(notice);
+    }
+    context_->keep_running(true);
+    read_next();
+  }
+
+  bool work() override {
+    if (progress_.over || !has_begun()) {
+      return false;
+    }
+    const Time now = context_->clock().now();
+    bool worked = false;
+    for (ReplayFeed& feed : feeds_) {
+      worked = feed.retry() || worked;
+    }
+    for (int turn = 0; turn < replayed_per_turn && next_due() <= now; ++turn) {
+      offer_next();
+      worked = true;
+    }
+    for (ReplayFeed& feed : feeds_) {
+      if (feed.closes_at() <= now) {
+        feed.close();
+        ++closed_feeds_;
+      }
+    }
+    if (!next_ && waiting() == 0 && std::exchange(stops_run_, false)) {
+      context_->stop_at(std::max(after(now, Duration{1}), end_time()));
+    }
+    if (!next_ && closed_feeds_ == feeds_.size()) {
+      stop();
+    }
+    report_progress();
+    return worked;
+  }
+
+  Time rest() override {
+    if (progress_.over || !has_begun()) {
+      return never;
+    }
+    const Clock clock = context_->clock();
+    Time due = next_due();
+    for (ReplayFeed& feed : feeds_) {
+      if (feed.waiting() > 0) {
+        context_->arm(feed.sender(), 0);
+        if (feed.retry()) {
+          return Time::min();
+        }
+        due = clock.simulated() ? due : std::min<Time>(due, clock.now() + replay_retry_period);
+      }
+      due = std::min(due, feed.closes_at());
+    }
+    return due;
+  }
+
+  void stop() override {
+    if (std::exchange(progress_.over, true)) {
+      return;
+    }
+    for (ReplayFeed& feed : feeds_) {
+      feed.close();
+    }
+    context_->keep_running(false);
+    report_progress();
+    if (progress_.sent < progress_.total) {
+      context_->log(fmt::format("replayed {} of {} messages", progress_.sent, progress_.total));
+    }
+  }
+
+ private:
+  void open_playback(const Deployment& deployment) {
+    std::vector<WantedChannel> wanted;
+    std::map<std::string, std::size_t> by_name;
+    for (const std::size_t index : choice_.channels) {
+      const ChannelPlan& channel = deployment.plan.channels[index];
+      wanted.push_back({channel.name, deployment.channels[index].type, channel.stamps});
+      by_name[channel.name] = index;
+    }
+    playback_.emplace(*file_, wanted);
+    length_ = summarise(file_->contents()).length;
+    for (const Track& track : playback_->tracks()) {
+      routes_.push_back(route_of(deployment.plan, by_name.at(track.channel), track));
+    }
+  }
+
+  /// Begins once the node's processes have all started.
+  bool has_begun() {
+    if (start_ == never && (start_ = context_->start_time()) != never) {
+      skip_before_ = context_->restarted() ? context_->clock().now() : Time::min();
+      for (ReplayFeed& feed : feeds_) {
+        // A merge waits for a silent producer, which should therefore close after its last message.
+        feed.close_at(feed.channel().shape.order == Order::timestamp ? start_ : end_time());
+      }
+      for (std::size_t track = 0; track < routes_.size(); ++track) {
+        announce(playback_->tracks()[track], routes_[track]);
+      }
+    }
+    return start_ != never;
+  }
+
+  void announce(const PlayedTrack& track, const ReplayRoute& route) {
+    progress_.total += track.messages;
+    if (route.feed != nullptr) {
+      route.feed->expect(track.messages);
+      if (track.closed_after) {
+        route.feed->close_at(time_at(*track.closed_after));
+      }
+    }
+  }
+
+  Time time_at(Duration position) const {
+    const long double scaled = static_cast<long double>(position.count()) / options_.speed;
+    constexpr long double farthest = INT64_MAX / 2;
+    return after(start_, Duration{static_cast<std::int64_t>(std::clamp(scaled, 0.0L, farthest))});
+  }
+
+  Time end_time() const { return time_at(length_); }
+
+  std::size_t waiting() const {
+    std::size_t messages = 0;
+    for (const ReplayFeed& feed : feeds_) {
+      messages += feed.waiting();
+    }
+    return messages;
+  }
+
+  /// `never` at the end of the file or the run, and while reading on would help no channel.
+  Time next_due() const {
+    std::size_t kept = 0;
+    bool hungry = false;
+    for (const ReplayFeed& feed : feeds_) {
+      kept += feed.waiting_bytes();
+      hungry = hungry || feed.is_hungry();
+    }
+    const bool reads_on = kept == 0 || (hungry && kept < replay_backlog_bytes);
+    const Time due = next_ && reads_on ? time_at(next_->sent_after) : never;
+    return due < after(start_, options_.run_for.value_or(forever)) ? due : never;
+  }
+
+  void offer_next() {
+    const ReplayRoute& route = routes_[next_->track];
+    if (route.feed != nullptr && time_at(next_->sent_after) < skip_before_) {
+      route.feed->skip();
+    } else if (route.feed != nullptr) {
+      const bool of_data = playback_->tracks()[next_->track].stamps == Stamps::data;
+      route.feed->offer(next_->bytes, route.to ? &*route.to : nullptr,
+                        of_data ? Time{next_->stamp} : after(start_, next_->stamp));
+    }
+    ++offered_;
+    progress_.position = next_->sent_after;
+    read_next();
+  }
+
+  void read_next() {
+    next_ = playback_->next();
+    if (!next_) {
+      std::ranges::for_each(feeds_, &ReplayFeed::expect_no_more);
+    }
+  }
+
+  void report_progress() {
+    progress_.sent = offered_ - waiting();
+    if (options_.progress) {
+      options_.progress(progress_);
+    }
+  }
+
+  ReplayOptions options_;
+  std::optional<McapFile> file_;
+  ReplayChoice choice_;
+  std::optional<Playback> playback_;
+  Duration length_{0};
+  bool stops_run_ = false;
+  std::vector<ReplayRoute> routes_;  ///< One for each track.
+
+  BridgeContext* context_ = nullptr;
+  std::deque<ReplayFeed> feeds_;
+  std::size_t closed_feeds_ = 0;
+  Time start_ = never;
+  Time skip_before_;
+  std::optional<PlayedMessage> next_;
+  std::uint64_t offered_ = 0;
+  ReplayProgress progress_;
+};
+
+}  // namespace
+
+std::unique_ptr<Bridge> make_replayer(ReplayOptions options) {
+  return std::make_unique<Replayer>(std::move(options));
+}
+
+}  // namespace takt::detail

@@ -1,0 +1,72 @@
+#include "recording/selection.hpp"
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include <takt/config/detail/text.hpp>
+
+namespace takt::detail {
+
+std::vector<std::size_t> named_channels(const Deployment& deployment,
+                                        const std::vector<std::string>& names,
+                                        Diagnostics& diagnostics) {
+  std::vector<std::string> known;
+  std::map<std::string, std::size_t> by_name;
+  for (std::size_t channel = 0; channel < deployment.channels.size(); ++channel) {
+    if (!deployment.channels[channel].hidden) {
+      by_name[known.emplace_back(deployment.plan.channels[channel].name)] = channel;
+    }
+  }
+  std::set<std::size_t> chosen;
+  for (const std::string& name : names.empty() ? known : names) {
+    if (const auto found = by_name.find(name); found != by_name.end()) {
+      chosen.insert(found->second);
+    } else {
+      diagnostics.error({}, "--channels: the system has no channel " + quote(name),
+                        suggest(name, known));
+    }
+  }
+  return {chosen.begin(), chosen.end()};
+}
+
+std::optional<std::string> why_unrecordable(const Deployment& deployment, std::size_t channel) {
+  const MessageType* const type = deployment.channels[channel].type;
+  const std::string its_type = "its type " + quote(deployment.plan.channels[channel].type);
+  if (type == nullptr) {
+    return "no library declares " + its_type;
+  }
+  if (!type->portable) {
+    return its_type + " cannot leave its process, because " + type->why_unportable;
+  }
+  return std::nullopt;
+}
+
+bool is_port_on_node(const Deployment& deployment, std::size_t port) {
+  return deployment.on_node(deployment.plan.process_of(port));
+}
+
+std::vector<std::string> port_names(const Plan& plan, const std::vector<std::size_t>& ports) {
+  std::vector<std::string> names;
+  names.reserve(ports.size());
+  for (const std::size_t port : ports) {
+    names.push_back(plan.port_name(port));
+  }
+  return names;
+}
+
+std::size_t steadiest_process(const Deployment& deployment) {
+  const Plan& plan = deployment.plan;
+  std::size_t first = no_index;
+  for (const ComponentPlan& component : plan.components) {
+    if (deployment.on_node(component.process)) {
+      if (plan.processes[component.process].restart == Restart::never) {
+        return component.process;
+      }
+      first = std::min(first, component.process);
+    }
+  }
+  return first;
+}
+
+}  // namespace takt::detail

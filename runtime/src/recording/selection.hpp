@@ -1,0 +1,31 @@
+#pragma once
+
+// What the recorder and the replayer both ask of a deployment.
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <takt/config/diagnostics.hpp>
+#include <takt/topology/detail/deployment.hpp>
+
+namespace takt::detail {
+
+/// The channels of those names, or without names all that the system has. Reports unknown names.
+std::vector<std::size_t> named_channels(const Deployment& deployment,
+                                        const std::vector<std::string>& names,
+                                        Diagnostics& diagnostics);
+
+/// Why the channel's messages cannot be kept in a file, if they cannot.
+std::optional<std::string> why_unrecordable(const Deployment& deployment, std::size_t channel);
+
+bool is_port_on_node(const Deployment& deployment, std::size_t port);
+
+/// Each as `component.port`.
+std::vector<std::string> port_names(const Plan& plan, const std::vector<std::size_t>& ports);
+
+/// The process of this node that is best placed to hold a file: the first that is never restarted.
+std::size_t steadiest_process(const Deployment& deployment);
+
+}  // namespace takt::detail
