@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
@@ -14,11 +15,11 @@
 
 namespace takt::model {
 
-/// TAKT_MODEL_DEPTH=N makes N times as many random runs, and allows one more preemption.
+/// TAKT_MODEL_DEPTH=N makes N times as many random runs.
 inline Search deepened(Search search) {
-  if (const char* depth = std::getenv("TAKT_MODEL_DEPTH")) {
-    const auto factor = static_cast<unsigned>(std::stoul(depth));
-    search.limit = search.kind == Search::Kind::random ? search.limit * factor : search.limit + 1;
+  const char* const depth = std::getenv("TAKT_MODEL_DEPTH");
+  if (depth != nullptr && search.kind == Search::Kind::random) {
+    search.limit *= std::max(static_cast<unsigned>(std::stoul(depth)), 1U);
   }
   return search;
 }

@@ -47,7 +47,7 @@ class StateModel : public Model {
 
   /// `reader` points to a reader, which may take at most `most_steps` for a read.
   template <class Pointer>
-  void add(Pointer reader, unsigned most_steps) {
+  void add(const Pointer& reader, unsigned most_steps) {
     readers_.push_back([reader, most_steps, last = std::uint64_t{0}]() mutable {
       const unsigned before = steps();
       Pair pair;

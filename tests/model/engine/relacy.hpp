@@ -9,8 +9,8 @@
 #include "model/engine/model.hpp"
 
 namespace rl {
-struct atomic_data;
-struct var_data;
+struct atomic_data;  // NOLINT(readability-identifier-naming): Relacy's name.
+struct var_data;     // NOLINT(readability-identifier-naming): Relacy's name.
 }  // namespace rl
 
 namespace takt::model::relacy {

@@ -128,7 +128,7 @@ class StateWiring final : public Wiring {
   }
 
   const StateLayout& layout() const {
-    return std::visit([](const StateLayout& any) -> const StateLayout& { return any; }, layout_);
+    return *std::visit([](const StateLayout& any) { return &any; }, layout_);
   }
 
   Word& closed() const { return *at<Word>(memory(), closed_); }
