@@ -56,5 +56,16 @@ TEST(RemoteEnds, ABridgePassesOnTimesAndGaps) {
   EXPECT_EQ(info.instance, InstanceId{9});
 }
 
+TEST(RemoteEnds, AGapIsToldEvenIfTheMessageAfterItIsOverwritten) {
+  const Rig<> rig{{.capacity = 1, .when_full = WhenFull::overwrite}};
+  const int value = 1;
+  for (const std::uint64_t missed : {10, 20}) {
+    rig.sender(0).send_bytes(std::as_bytes(std::span{&value, 1}), {}, {.missed = missed});
+  }
+  EXPECT_EQ(rig.next().second.missed, 31);
+  rig.send_all({2});
+  EXPECT_EQ(rig.next().second.missed, 0);
+}
+
 }  // namespace
 }  // namespace takt::test::remote_ends

@@ -25,7 +25,8 @@ namespace takt {
 ///
 /// Threads: one may send while one other receives.
 /// Progress: wait-free; plain loads and stores only. With retry::Notify, a send also wakes a
-/// sleeping consumer.
+/// sleeping consumer. In a stream of millions of values a second, a receive now and then takes up
+/// to 2 µs longer, to let the producer get a lead.
 template <class T, class Retry = retry::None>
 class Nbb {
   static constexpr bool signalled = requires { requires Retry::signalled; };

@@ -62,7 +62,7 @@ class AnycastReceiver final : public Receiver {
         return status;
       }
       if (found_->lane.take(held_, staging_.data())) {
-        const std::size_t producer = broker_ ? Origin::producer(found_->lane.tag(0)) : 0;
+        const std::size_t producer = broker_ ? Origin::producer(found_->lane.front().tag(0)) : 0;
         held_.info.producer = producer < producers_ ? producer : 0;
         if (held_.info.late) {
           bump(counters().late);
@@ -156,7 +156,7 @@ class AnycastReceiver final : public Receiver {
 
   Status peek(Inlet& inlet) {
     Status status = inlet.lane.peek();
-    while (status == Status::ok && broker_ && broker_->is_stale(inlet.lane.tag(0))) {
+    while (status == Status::ok && broker_ && broker_->is_stale(inlet.lane.front().tag(0))) {
       inlet.lane.drop();
       status = inlet.lane.peek();
     }

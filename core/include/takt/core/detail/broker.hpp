@@ -189,7 +189,7 @@ class Broker {
       Taker& taker = takers_[next_];
       next_ = next_ + 1 < takers_.size() ? next_ + 1 : 0;
       if (!taker.full && can_take(taker, sources_.producer())) {
-        taker.full = taker.lane.room(sources_.chosen().front_size()) != Status::ok;
+        taker.full = taker.lane.room(sources_.chosen().front().size()) != Status::ok;
         if (!taker.full) {
           return &taker;
         }

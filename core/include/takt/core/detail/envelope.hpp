@@ -24,9 +24,11 @@ struct Envelope {
 
   Time sent_at;
   Time stamp;
-  Time arrived_at;           ///< On this node. Later than `sent_at` if a bridge brought it.
-  std::uint64_t call = 0;    ///< Matches a reply to its request.
-  std::uint64_t missed = 0;  ///< Lost before it, on its way to this lane.
+  Time arrived_at;         ///< On this node. Later than `sent_at` if a bridge brought it.
+  std::uint64_t call = 0;  ///< Matches a reply to its request.
+  /// Lost before it, on the way to this lane. In the lane it is a running total, so that it
+  /// outlasts a message that is lost there.
+  std::uint64_t missed = 0;
   std::uint32_t producer = 0;
   std::uint32_t flags = 0;
 };

@@ -33,7 +33,7 @@ class LaneObserver final : public Observer {
         ++attempt;
         continue;
       }
-      const bool copy = (lane.front().flags & Envelope::copy) != 0;
+      const bool copy = (lane.front().envelope().flags & Envelope::copy) != 0;
       sources_.note_taken(message.info);
       lane.release();
       missed_ += message.info.missed;

@@ -4,10 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <utility>
-#include <vector>
 
-#include <takt/core/detail/lane_layout.hpp>
-#include <takt/core/detail/ring_reader.hpp>
+#include <takt/core/detail/lane_front.hpp>
 
 namespace takt::detail {
 
@@ -41,7 +39,7 @@ class LaneReader {
                 rules.on_restart == OnRestart::resume},
         absent_{layout.ring.absent(memory) + reader},
         rules_{rules},
-        tags_(layout.tags) {}
+        front_{layout, memory} {}
 
   /// An observer, which starts with the next message and keeps its place in `ack`.
   LaneReader(const LaneLayout& layout, std::byte* memory, RingAck& ack)
@@ -49,8 +47,9 @@ class LaneReader {
         layout_{&layout},
         memory_{memory},
         copies_{true},
-        tags_(layout.tags) {
+        front_{layout, memory} {
     ring_.skip_to(written());
+    forget_losses();
   }
 
   const LaneLayout& layout() const { return *layout_; }
@@ -79,6 +78,7 @@ class LaneReader {
     if (overtaken || is_arbitrary(count()) || is_after(count(), newest + phase::step)) {
       ring_.place(newest);
       ring_.abort();
+      forget_losses();
     }
   }
 
@@ -120,8 +120,7 @@ class LaneReader {
   /// Finds the next message: `ok`, `empty`, `empty_producer_inserting` or `closed`.
   Status peek() {
     if (simple_ && ring_.look() == phase::filled) {
-      enveloped_ = false;
-      read_tags();
+      front_.read_plain(ring_);
       return Status::ok;
     }
     return search();
@@ -145,11 +144,8 @@ class LaneReader {
     return !copies_ && rules_.expire_after == forever && rules_.on_restart == OnRestart::resume;
   }
 
-  // After a peek() that found a message.
-  Envelope front() const { return enveloped_ ? front_ : Envelope{}; }
-  Time front_stamp() const { return enveloped_ ? front_.stamp : Time{}; }
-  std::size_t front_size() const { return layout_->variable ? size_ : layout_->largest; }
-  std::uint64_t tag(std::size_t index) const { return tags_[index]; }
+  /// The message that peek() has found.
+  const LaneFront& front() const { return front_; }
 
   // After a peek() that found none.
   Time due() const { return due_; }      ///< When the first message is released.
@@ -158,17 +154,18 @@ class LaneReader {
   /// Describes the message that peek() found. A reader that copies needs `staging`, and returns
   /// false if the writer overtook it.
   bool show(Held& held, std::byte* staging) {
-    held.size = front_size();
-    held.data = layout_->variable ? memory_ + layout_->bytes + offset_ : ring_.value();
+    held.size = front_.size();
+    held.data = front_.data(ring_);
     if (copies_) {
       racy_copy(staging, held.data, held.size);
-      if (!intact()) {
+      if (!front_.intact(ring_)) {
         return false;
       }
       held.data = staging;
     }
-    held.open(front());
-    held.info.missed += std::exchange(missed_, 0);
+    held.open(front_.envelope());
+    held.info.missed = tell(ack().missed_told, held.info.missed) +
+                       tell(ack().dropped_told, ack().dropped.load(std::memory_order_relaxed));
     held.info.redelivered = held.info.redelivered || interrupted_ == count();
     return true;
   }
@@ -216,7 +213,9 @@ class LaneReader {
   /// The ring, while a plain message there needs nothing more than a copy.
   RingReader* direct() {
     const bool plain = simple_ && layout_->ops == nullptr;
-    return plain && missed_ == 0 && interrupted_ != count() ? &ring_ : nullptr;
+    const bool told = ack().dropped.load(std::memory_order_relaxed) ==
+                      ack().dropped_told.load(std::memory_order_relaxed);
+    return plain && told && interrupted_ != count() ? &ring_ : nullptr;
   }
 
   RingNotices& notices() const { return *at<RingNotices>(memory_, layout_->ring.notices); }
@@ -303,37 +302,16 @@ class LaneReader {
     }
   }
 
-  void read_tags() {
-    for (std::size_t i = 0; i < tags_.size(); ++i) {
-      tags_[i] = at<Word>(ring_.value(), layout_->first_tag)[i].load(std::memory_order_relaxed);
-    }
-  }
-
-  /// Copies all that the slot says about its message. False if it has to look again.
+  /// False if it has to look again.
   bool read_slot(std::uint64_t reached) {
-    enveloped_ = reached == phase::enveloped;
-    if (enveloped_) {
-      const Envelope* const place = at<Envelope>(memory_, layout_->envelopes) + ring_.index();
-      if (copies_) {
-        racy_copy(&front_, place, sizeof(Envelope));
-      } else {
-        plain_copy(&front_, place, sizeof(Envelope));
-      }
-    }
-    read_tags();
-    if (layout_->variable) {
-      const Extent& extent = *at<Extent>(ring_.value());
-      start_ = extent.start.load(std::memory_order_relaxed);
-      size_ = extent.length.load(std::memory_order_relaxed);
-      offset_ = start_ % layout_->byte_count;
-    }
-    if (copies_ && !intact()) {
+    front_.read(ring_, reached == phase::enveloped, copies_);
+    if (copies_ && !front_.intact(ring_)) {
       if (ring_.peek() == Status::ok) {
         drop();  // The ring of bytes came round before the ring of slots.
       }
       return false;
     }
-    if (layout_->variable && size_ > std::min(layout_->largest, layout_->byte_count - offset_)) {
+    if (!front_.in_bounds()) {
       bump(ack().corrupt);
       drop();
       return false;
@@ -341,39 +319,34 @@ class LaneReader {
     return true;
   }
 
-  /// Whether all that has been copied from the message so far belongs to it.
-  bool intact() const {
-    // Acquire: pairs with the fence in RingWriter::begin().
-    fence(std::memory_order_acquire);
-    const std::uint64_t reached = ring_.stamp().load(std::memory_order_relaxed) - count();
-    return RingReader::status_of(reached) == Status::ok &&
-           (!layout_->variable || size_ == 0 ||
-            !is_after(head().reserved.load(std::memory_order_relaxed),
-                      start_ + layout_->byte_count));
-  }
-
   bool drop_if_expired() {
-    if (rules_.expire_after == forever || !enveloped_ ||
-        rules_.clock.now() <= after(front_.sent_at, rules_.expire_after)) {
+    if (rules_.expire_after == forever || !front_.enveloped() ||
+        rules_.clock.now() <= after(front_.envelope().sent_at, rules_.expire_after)) {
       return false;
     }
     bump(ack().expired);
-    missed_ += front_.missed;
     drop();
     return true;
   }
 
   Status release_gate() {
-    if (rules_.release_after <= Duration::zero() || !enveloped_) {
+    if (rules_.release_after <= Duration::zero() || !front_.enveloped()) {
       return Status::ok;
     }
-    const Time release = after(front_.sent_at, rules_.release_after);
+    const Time release = after(front_.envelope().sent_at, rules_.release_after);
     if (rules_.clock.now() >= release) {
       return Status::ok;
     }
     due_ = release;
-    bound_ = front_.stamp;
+    bound_ = front_.stamp();
     return Status::empty;
+  }
+
+  /// The part of a running `total` of losses that no consumer has been told of yet.
+  static std::uint64_t tell(Word& told, std::uint64_t total) {
+    const std::uint64_t before = told.load(std::memory_order_relaxed);
+    keep_maximum(told, total);
+    return total > before ? total - before : 0;
   }
 
   /// A queue is at its deepest just before a read, and one stamp tells whether that is a record.
@@ -384,9 +357,15 @@ class LaneReader {
     }
   }
 
+  void forget_losses() {
+    ack().dropped_told.store(ack().dropped.load(std::memory_order_relaxed),
+                             std::memory_order_relaxed);
+    ack().missed_told.store(head().missed.load(std::memory_order_relaxed),
+                            std::memory_order_relaxed);
+  }
+
   void note_dropped(std::uint64_t messages) {
     bump(ack().dropped, messages);
-    missed_ += messages;
     dropped_some_ = true;
   }
 
@@ -395,21 +374,15 @@ class LaneReader {
   std::byte* memory_;
   bool copies_;
   bool simple_ = false;  ///< A message without an envelope needs no second look.
-  bool enveloped_ = false;
   bool closed_ = false;
   bool dropped_some_ = false;
-  std::uint64_t missed_ = 0;
   std::uint64_t interrupted_ = none;
   std::uint64_t promise_ = 0;
   Time due_ = never;
   Time bound_ = Time::min();
-  Envelope front_;
-  std::uint64_t start_ = 0;
-  std::size_t size_ = 0;
-  std::size_t offset_ = 0;
   Word* absent_ = nullptr;
   LaneRules rules_;
-  std::vector<std::uint64_t> tags_;
+  LaneFront front_;
 };
 
 }  // namespace takt::detail

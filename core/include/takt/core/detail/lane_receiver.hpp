@@ -70,7 +70,7 @@ class LaneReceiver final : public Receiver {
 
   bool addressed(std::size_t consumer) const override {
     const LaneReader& lane = sources_.chosen();
-    return lane.layout().tags == 0 || (lane.tag(consumer / 64) >> (consumer % 64) & 1) != 0;
+    return lane.layout().tags == 0 || (lane.front().tag(consumer / 64) >> (consumer % 64) & 1) != 0;
   }
 
   void leave() override {

@@ -134,7 +134,10 @@ class LaneWriter {
       offset_ = offset_ == layout_->byte_count ? 0 : offset_;
     }
     if (envelope != nullptr) {
-      copy(at<Envelope>(memory_, layout_->envelopes) + ring_.index(), envelope, sizeof(Envelope));
+      Envelope sealed = *envelope;
+      bump(ring_.head().missed, sealed.missed);
+      sealed.missed = ring_.head().missed.load(std::memory_order_relaxed);
+      copy(at<Envelope>(memory_, layout_->envelopes) + ring_.index(), &sealed, sizeof(Envelope));
     }
   }
 

@@ -45,6 +45,7 @@ struct RingHead {
   Word discarded;   ///< Messages not inserted, because every consumer had left.
   Word starts;      ///< How many writers it has had.
   Word high_water;  ///< The most that it has found queued for the slowest reader.
+  Word missed;      ///< Messages lost on their way to this lane.
 };
 
 /// Seldom written, so that polling it disturbs nobody. An `absent` flag for each reader follows.
@@ -63,6 +64,8 @@ struct alignas(separation) RingAck {
   Word adopted;  ///< Of those delivered, the ones that another consumer took.
   Word starts;   ///< How many owners it has had.
   Word high_water;
+  Word dropped_told;  ///< How much of `dropped` has been passed on as missed.
+  Word missed_told;   ///< The same for RingHead::missed.
 };
 
 /// Where a ring's parts lie in the memory that it is given.

@@ -44,7 +44,7 @@ class TimestampMerge {
       const std::size_t lane = idle_[i];
       const Status status = lanes[lane].peek();
       if (status == Status::ok) {
-        heap_.push_back({lanes[lane].front_stamp(), lane});
+        heap_.push_back({lanes[lane].front().stamp(), lane});
         std::push_heap(heap_.begin(), heap_.end(), Later{});
         idle_[i] = idle_.back();
         idle_.pop_back();
@@ -84,7 +84,7 @@ class TimestampMerge {
     for (std::size_t round = 0; !heap_.empty(); ++round) {
       const std::size_t lane = heap_.front().lane;
       if (lanes[lane].peek() == Status::ok) {
-        sink({lanes[lane].front_stamp(), lane});
+        sink({lanes[lane].front().stamp(), lane});
         if (heap_.front().lane == lane || lanes[heap_.front().lane].keeps_front() ||
             round > lanes_) {
           return;
@@ -118,7 +118,7 @@ class TimestampMerge {
     }
     const Time now = clock_.now();
     for (const Head& head : heap_) {
-      const Time deadline = after(lanes[head.lane].front().arrived_at, window_);
+      const Time deadline = after(lanes[head.lane].front().envelope().arrived_at, window_);
       if (deadline <= now) {
         return true;
       }
