@@ -1,15 +1,12 @@
 // Every end is a process that never sleeps, so that a kill most likely finds it inside the channel.
 
 #include <sched.h>
-#include <sys/prctl.h>
-#include <sys/wait.h>
 
-#include <csignal>
 #include <random>
 #include <thread>
 
 #include "core/rig.hpp"
-#include "support/eventually.hpp"
+#include "support/cast.hpp"
 #include "support/ledger.hpp"
 #include "support/scratch.hpp"
 #include "support/shared_file.hpp"
@@ -25,67 +22,31 @@ class Trial {
       : pattern_{pattern},
         wiring_{detail::make_wiring(shape)},
         memory_{scratch_ / "channel", wiring_->bytes()},
-        children_(shape.producers + shape.consumers.size()) {
+        cast_{shape.producers + shape.consumers.size(), [this](std::size_t end) {
+                end < producers() ? produce(end) : consume(end - producers());
+              }} {
     wiring_->attach(memory_.data(), {});
-    for (std::size_t end = 0; end < children_.size(); ++end) {
-      start(end);
-    }
-  }
-  Trial(const Trial&) = delete;
-  Trial& operator=(const Trial&) = delete;
-  ~Trial() {
-    for (std::size_t end = 0; end < children_.size(); ++end) {
-      kill(end);
-    }
+    cast_.start_all();
   }
 
   Ledger& ledger() const { return *ledger_.data<Ledger>(); }
 
   void kill_and_replace(std::mt19937& random) {
-    const std::size_t end = random() % children_.size();
+    const std::size_t end = random() % cast_.size();
     std::this_thread::sleep_for(random() % 500 * 1us);
-    kill(end);
+    EXPECT_TRUE(cast_.kill(end));
     if (random() % 4 != 0) {
       end < producers() ? wiring_->bury_producer(end) : wiring_->bury_consumer(end - producers());
       std::this_thread::sleep_for(random() % 200 * 1us);
     }
-    start(end);
+    cast_.start(end);
   }
 
   /// False if some end hangs or fails.
-  bool finish() {
-    const bool moved = eventually([&, before = ledger().deliveries.load()] {
-      return ledger().deliveries > before || ledger().begun[0] == Ledger::most_messages;
-    });
-    ledger().stopping = true;
-    return moved && std::ranges::all_of(children_, [](pid_t& child) {
-             int status = -1;
-             if (eventually([&] { return ::waitpid(child, &status, WNOHANG) == child; })) {
-               child = 0;
-             }
-             return status == 0;
-           });
-  }
+  bool finish() { return ledger().stop_after_progress() && cast_.wait_for_all(); }
 
  private:
   std::size_t producers() const { return pattern_.options.producers; }
-
-  void kill(std::size_t end) {
-    if (const pid_t child = std::exchange(children_[end], 0); child > 0) {
-      ::kill(child, SIGKILL);
-      ::waitpid(child, nullptr, 0);
-    }
-  }
-
-  void start(std::size_t end) {
-    children_[end] = ::fork();
-    ASSERT_NE(children_[end], -1);
-    if (children_[end] == 0) {
-      ::prctl(PR_SET_PDEATHSIG, SIGKILL);
-      end < producers() ? produce(end) : consume(end - producers());
-      ::_exit(0);
-    }
-  }
 
   void produce(std::size_t producer) {
     const auto sender = wiring_->sender(producer);
@@ -98,7 +59,6 @@ class Trial {
       }
       return status;
     });
-    eventually([&] { return ledger().stopping.load(); });
     out.close();
   }
 
@@ -121,7 +81,7 @@ class Trial {
   std::unique_ptr<detail::Wiring> wiring_;
   SharedFile memory_;
   SharedFile ledger_{scratch_ / "ledger", sizeof(Ledger)};
-  std::vector<pid_t> children_;
+  Cast cast_;
 };
 
 class SuddenDeath : public testing::TestWithParam<Pattern> {
@@ -132,7 +92,7 @@ class SuddenDeath : public testing::TestWithParam<Pattern> {
     options.max_size = longest_text;
     options.when_full = when_full;
     Trial trial{GetParam(), Rig<std::string>::shape_of(options, on_restart)};
-    std::mt19937 random(testing::UnitTest::GetInstance()->random_seed());
+    std::mt19937 random(GTEST_FLAG_GET(random_seed));
     for (int kill = 0; kill < kills; ++kill) {
       trial.kill_and_replace(random);
     }

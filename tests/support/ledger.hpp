@@ -5,9 +5,11 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <thread>
 
 #include <takt/core/message_info.hpp>
 
+#include "support/eventually.hpp"
 #include "support/patterns.hpp"
 
 namespace takt::test {
@@ -30,7 +32,8 @@ struct Ledger {
     while (!stopping) {
       const std::uint64_t number = begun[producer];
       if (number == most_messages) {
-        return;
+        std::this_thread::yield();
+        continue;
       }
       begun[producer] = number + 1;
       while (send(number) != Status::ok) {
@@ -57,6 +60,15 @@ struct Ledger {
     ++deliveries;
   }
 
+  /// Ends produce(), once messages are seen to move. False if they do not.
+  bool stop_after_progress() {
+    const bool moved = eventually([&, before = deliveries.load()] {
+      return deliveries > before || begun[0] == most_messages;
+    });
+    stopping = true;
+    return moved;
+  }
+
   /// What is wrong, or nothing. Unless `lossless`, messages may be missing.
   std::string audit(const Pattern& pattern, bool lossless) const {
     if (torn) {
@@ -77,6 +89,7 @@ struct Ledger {
     return "";
   }
 
+  std::array<std::atomic<bool>, 2 * most_ends> started;
   std::atomic<bool> stopping;
   std::atomic<bool> torn;
   std::atomic<bool> reordered;

@@ -1,0 +1,1 @@
+takt_test(channels takt::takt takt_gateway)

@@ -1,0 +1,65 @@
+#include "channels/placement.hpp"
+
+#include <takt/transport/gateway/detail/certificates.hpp>
+
+#include "support/loopback.hpp"
+
+namespace takt::test {
+namespace {
+
+using Folder = const std::filesystem::path&;
+
+Hosts on_threads(std::size_t producers, std::size_t consumers, Folder /*folder*/) {
+  return {.systems = {LoadOptions{}},
+          .processes = {"main"},
+          .of_end = std::vector<std::size_t>(producers + consumers)};
+}
+
+/// Each end is a process of the system, with its own mapping of the shared memory.
+Hosts on_processes(std::size_t producers, std::size_t consumers, Folder /*folder*/) {
+  Hosts hosts;
+  for (std::size_t end = 0; end < producers + consumers; ++end) {
+    hosts.processes.push_back("end" + std::to_string(end));
+    hosts.systems.push_back({.process = hosts.processes.back()});
+    hosts.of_end.push_back(end);
+  }
+  return hosts;
+}
+
+/// The first producer and the first consumer are apart. The others alternate between the nodes.
+Hosts on_nodes(std::size_t producers, std::size_t consumers, Folder folder, bool tls) {
+  const auto port = std::make_shared<ReservedPort>();
+  const auto keys = [&](const std::string& node) {
+    return "heartbeat: 10s" +
+           (tls ? ", tls: {ca: ca.pem, cert: " + node + ".pem, key: " + node + ".key}}\n" : "}\n");
+  };
+  Hosts hosts{.text = "nodes:\n  a: {address: '127.0.0.1:" + std::to_string(port->number()) +
+                      "', " + keys("a") + "  b: {" + keys("b") +
+                      "processes: {a: {node: a}, b: {node: b}}\n",
+              .systems = {{.node = "a"}, {.node = "b"}},
+              .processes = {"a", "b"},
+              .resources = port};
+  for (std::size_t end = 0; end < producers + consumers; ++end) {
+    hosts.of_end.push_back(end < producers ? end % 2 : (end - producers + 1) % 2);
+  }
+  if (tls) {
+    make_certificates(detail::gateway::key_files_in(folder, {"a", "b"}));
+  }
+  return hosts;
+}
+
+}  // namespace
+
+std::vector<Placement> all_placements() {
+  const auto nodes = [](bool tls) {
+    return [tls](std::size_t producers, std::size_t consumers, Folder folder) {
+      return on_nodes(producers, consumers, folder, tls);
+    };
+  };
+  return {{"threads", 1, on_threads},
+          {"processes", 1, on_processes},
+          {"nodes", 3, nodes(false)},
+          {"nodes_with_tls", 3, nodes(true)}};
+}
+
+}  // namespace takt::test
