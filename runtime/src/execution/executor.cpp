@@ -10,30 +10,45 @@ namespace takt::detail {
 
 bool Executor::work(std::size_t most) {
   bool worked = attend();
-  for (; most > 0; --most) {
-    const Job job = choose();
-    if (!job) {
+  most = bridges_.empty() ? most : 1;
+  do {
+    if (const Job in_ring = is_untimed() ? rota_.next_in_ring() : Job{}) [[likely]] {
+      run_in_ring(*in_ring.method, *in_ring.ring);
+    } else if (!run_next()) {
       break;
     }
     worked = true;
-    if (job.method->plan.trigger == Trigger::time || needs_measuring(job)) {
-      run(job, clock_.now());
-    } else {
-      invoke(job);
-      if (Instance& owner = job.method->owner; owner.must_finish || owner.triggers == 0) {
-        settle(owner);
-      }
-    }
-    // Pacing may wait, which a thread with releases cannot afford.
-    if (job.ring != nullptr && job.ring->count() / phase::step % Pacer::least_lead == 0 &&
-        timetable_.next() == never && !clock_.simulated()) {
-      job.ring->pace(job.method->direct.size);
-    }
-    if (bell_->rung() || !bridges_.empty()) {
-      break;
-    }
-  }
+  } while (--most > 0 && !bell_->rung());
   return worked;
+}
+
+[[gnu::always_inline]] inline void Executor::run_in_ring(Method& method, RingReader& ring) {
+  if (is_sampled(method)) [[unlikely]] {
+    run({&method, &ring}, clock_.now());
+  } else {
+    invoke_in_ring(method, ring);
+  }
+  if (method.owner.must_finish) [[unlikely]] {
+    settle(method.owner);
+  }
+  // Pacing may wait a little, which only a thread without releases can afford.
+  if (ring.count() / phase::step % Pacer::least_lead == 0) [[unlikely]] {
+    ring.pace(method.direct.size);
+  }
+}
+
+bool Executor::run_next() {
+  const Job job = next();
+  if (!job) {
+    return false;
+  }
+  if (job.method->plan.trigger == Trigger::time || needs_measuring(job)) {
+    run(job, clock_.now());
+  } else {
+    invoke(job);
+    settle(job.method->owner);
+  }
+  return true;
 }
 
 bool Executor::attend() {
@@ -52,11 +67,7 @@ bool Executor::attend() {
 }
 
 Job Executor::next() {
-  return choose();
-}
-
-[[gnu::always_inline]] inline Job Executor::choose() {
-  if (timetable_.next() == never && alarms_.next() == never && rota_.due() == never) {
+  if (is_untimed()) {
     return rota_.next(forever);
   }
   const Time now = clock_.now();

@@ -56,7 +56,13 @@ class Executor {
   bool has_ended() const { return phase_ == RunPhase::ended; }
 
  private:
-  Job choose();
+  /// Whether nothing waits for a time, so that the clock need not be read.
+  bool is_untimed() const {
+    return timetable_.next() == never && alarms_.next() == never && rota_.due() == never;
+  }
+
+  void run_in_ring(Method& method, RingReader& ring);
+  bool run_next();
   Job next_timed(Time now);
   Job let_in();
   void note_timed_run(const Job& job, Time started, Time ended);

@@ -25,8 +25,8 @@ class Instance {
   void attach(RunState& run);
 
   /// Calls user code. If that throws, the run fails, naming `what`, and the component must finish.
-  template <class Action>
-  void guard(std::string_view what, Action&& action) {
+  template <class What, class Action>
+  void guard(const What& what, Action&& action) {
     try {
       action();
     } catch (...) {

@@ -19,16 +19,24 @@ void skip_releases(Method& method, std::uint64_t count);
 /// Runs any job that began at `started`, and returns when it ended.
 Time invoke_measured(const Job& job, Time started, const Clock& clock);
 
+/// Runs a method on the message that is next in its ring, where it lies.
+inline void invoke_in_ring(Method& method, RingReader& ring) {
+  bump(method.words->runs);
+  method.direct.data = ring.begin();
+  method.owner.guard(method.plan.name, [&] { method.handler->handle(method.direct, true); });
+  ring.finish();
+  method.receiver->notify_all();
+}
+
 /// Runs a job that is not time-triggered, without reading the clock.
 inline void invoke(const Job& job) {
   Method& method = *job.method;
-  bump(method.words->runs);
   if (job.ring != nullptr) {
-    method.direct.data = job.ring->begin();
-    method.owner.guard(method.plan.name, [&] { method.handler->handle(method.direct, true); });
-    job.ring->finish();
-    method.receiver->notify_all();
-  } else if (method.receiver != nullptr) {
+    invoke_in_ring(method, *job.ring);
+    return;
+  }
+  bump(method.words->runs);
+  if (method.receiver != nullptr) {
     Receiver& receiver = *method.receiver;
     method.owner.guard(method.plan.name, [&] {
       if (!method.handler->handle(receiver.held(), receiver.shares_messages())) {
@@ -41,10 +49,14 @@ inline void invoke(const Job& job) {
   }
 }
 
+inline bool is_sampled(const Method& method) {
+  return method.words->runs.load(std::memory_order_relaxed) % runs_per_sample == 0;
+}
+
 /// Whether a job that is not time-triggered needs invoke_measured().
 inline bool needs_measuring(const Job& job) {
   const Method& method = *job.method;
-  return method.words->runs.load(std::memory_order_relaxed) % runs_per_sample == 0 ||
+  return is_sampled(method) ||
          (job.ring == nullptr && (method.plan.takes || (method.receiver != nullptr &&
                                                         method.receiver->held().info.timed)));
 }

@@ -17,6 +17,7 @@ constexpr std::size_t few_inputs = 4;
 
 void Rota::add(Method& method) {
   ++count_;
+  method.idle_rounds = idle_rounds_before_arming;
   active_.push_back(&method);
   for (std::vector<Method*>* list : {&blocked_, &deferred_, &closed_}) {
     list->reserve(active_.capacity());

@@ -20,20 +20,29 @@ class Rota {
   /// The next method that has work, has room for what it sends, and takes at most `gap`.
   Job next(Duration gap) {
     for (std::size_t left = active_.size(); left > 0; --left) {
-      if (cursor_ >= active_.size()) {
-        cursor_ = 0;
+      if (const Job job = next_in_ring()) {
+        return job;
       }
-      Method& method = *active_[cursor_];
-      RingReader* const ring = method.plain ? method.receiver->direct() : nullptr;
-      if (ring != nullptr && ring->look() == phase::filled && method.obstacle() == nullptr) {
-        ++cursor_;
-        method.idle_rounds = 0;
-        return {&method, ring};
-      }
-      if (examine(method, gap)) {
+      if (Method& method = *active_[cursor_]; examine(method, gap)) {
         return {&method};
       }
     }
+    return {};
+  }
+
+  /// The method whose turn it is, if it can take a message straight from its ring.
+  Job next_in_ring() {
+    const std::size_t turn = cursor_ < active_.size() ? cursor_ : 0;
+    if (turn < active_.size()) {
+      Method& method = *active_[turn];
+      RingReader* const ring = method.plain ? method.receiver->direct() : nullptr;
+      if (ring != nullptr && ring->look() == phase::filled && method.obstacle() == nullptr) [[likely]] {
+        cursor_ = turn + 1;
+        method.idle_rounds = 0;
+        return {&method, ring};
+      }
+    }
+    cursor_ = turn;
     return {};
   }
 

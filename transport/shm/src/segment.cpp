@@ -112,6 +112,12 @@ Segment::Segment(int file, std::string catalog, std::size_t body_size, bool popu
     throw_segment_error("cannot map shared memory", errno);
   }
   body_.reset(static_cast<std::byte*>(body));
+  // On a virtual machine the first write to a page can take microseconds although it is mapped.
+  // Adding zero is a write that a peer's lanes survive.
+  const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+  for (std::size_t offset = 0; populate && offset < body_size; offset += page) {
+    __atomic_fetch_add(static_cast<volatile unsigned char*>(body) + offset, 0, __ATOMIC_RELAXED);
+  }
 }
 
 void Segment::Unmap::operator()(std::byte* body) const {
