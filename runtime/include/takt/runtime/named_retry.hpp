@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <string>
+#include <type_traits>
 
 #include <takt/core/retry.hpp>
 #include <takt/runtime/component.hpp>
@@ -33,4 +34,5 @@ bool register_retry(std::string name, AnyRetry strategy);
 /// Gives a retry strategy a name for system files: TAKT_RETRY(Patient, "patient");
 #define TAKT_RETRY(Strategy, name)                                                \
   [[maybe_unused]] static const bool TAKT_DETAIL_JOIN(takt_retry_, __COUNTER__) = \
-      ::takt::detail::register_retry(name, ::takt::detail::AnyRetry::of(Strategy{}))
+      ::takt::detail::register_retry(                                             \
+          name, ::takt::detail::AnyRetry::of(std::type_identity_t<Strategy>{}))

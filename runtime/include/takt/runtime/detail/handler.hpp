@@ -94,11 +94,13 @@ class MessageHandler final : public Handler {
   void pass(T& value, const MessageInfo& info, [[maybe_unused]] bool shared) {
     if constexpr (Takes<Function, const T&>) {
       call(std::as_const(value), info);
-    } else if constexpr (!std::is_copy_constructible_v<T>) {
-      call(std::move(value), info);
-    } else if (shared || Plain<T>) {
-      call(T{value}, info);
     } else {
+      if constexpr (std::is_copy_constructible_v<T>) {
+        if (shared || Plain<T>) {
+          call(T(std::as_const(value)), info);
+          return;
+        }
+      }
       call(std::move(value), info);
     }
   }
