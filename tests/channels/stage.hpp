@@ -28,7 +28,8 @@ class Stage {
   /// `write(process_of)` gives the components and channels.
   template <std::invocable<std::function<std::string(std::size_t)>> Write>
   Stage(const Placement& placement, std::size_t producers, std::size_t consumers, Write write)
-      : producers_{producers}, hosts_{placement.hosts(producers, consumers, folder_.path())} {
+      : producers_{producers} {
+    hosts_ = placement.hosts(producers, consumers, folder_.path());
     const auto file = folder_.write(
         "system.yaml",
         "name: " + fresh_system_name() + "\ndrain: 1ms\n" + hosts_.text +

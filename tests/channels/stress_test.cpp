@@ -20,9 +20,9 @@ struct Intake {
 template <class T>
 void produce(Stage& stage, const Pattern& pattern, const std::string& channel, std::size_t index) {
   Output<T> out = stage.out<T>(index, channel);
-  std::vector<ConsumerSet> consumers;
+  std::vector<ConsumerSet> consumers(pattern.options.consumers);
   for (std::size_t consumer = 0; consumer < pattern.options.consumers; ++consumer) {
-    consumers.push_back(out.consumer(consumer_name(consumer) + "." + channel));
+    consumers[consumer] = out.consumer(consumer_name(consumer) + "." + channel);
   }
   for (std::uint64_t number = 0; number < count; ++number) {
     ConsumerSet to;

@@ -150,7 +150,7 @@ class LendingChannel {
   ChannelCounts counts() const { return tickets_.counts(); }
 
  private:
-  static const ChannelOptions& lossless(const ChannelOptions& options) {
+  static ChannelOptions lossless(const ChannelOptions& options) {
     const bool loses = is_lossy(options.when_full) || options.expire_after != Duration::max() ||
                        std::ranges::any_of(options.consumer_when_full,
                                            [](auto policy) { return policy && is_lossy(*policy); });
