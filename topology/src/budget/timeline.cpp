@@ -71,7 +71,8 @@ bool Timeline::list_releases(const std::vector<const MethodPlan*>& methods, std:
     settled_ =
         std::max(settled_, nanos(method->until == forever ? method->starting : method->until));
     if (method->until == forever) {
-      const std::int64_t span = method->every->span.count();
+      const auto [length, count] = *method->every;
+      const std::int64_t span = length.count() / std::gcd(length.count(), count);
       const std::int64_t factor = cycle == 0 ? 1 : cycle / std::gcd(cycle, span);
       if (factor > longest_cycle / span) {
         return false;
