@@ -66,8 +66,8 @@ void write_dot_frame(const Picture& picture, const Frame& frame, const std::stri
 
 std::string to_dot(const Picture& picture) {
   std::string out = R"(digraph takt {
-  graph [rankdir=LR, fontname="Helvetica", fontsize=11, style="rounded,filled", fillcolor="white",
-         labeljust=l, nodesep=0.35, ranksep=0.3, pad=0.15];
+  graph [rankdir=LR, newrank=true, fontname="Helvetica", fontsize=11, style="rounded,filled",
+         fillcolor="white", labeljust=l, nodesep=0.35, ranksep=0.3, pad=0.15];
   node [shape=box, fontname="Helvetica", fontsize=13, color="#334155", margin="0.14,0.07"];
   edge [fontname="Helvetica", fontsize=11, color="#334155", arrowsize=0.8];
 )";
