@@ -12,4 +12,5 @@
 #include <takt/runtime/simulation.hpp>
 #include <takt/runtime/system.hpp>
 #include <takt/runtime/wait_set.hpp>
+#include <takt/topology/instance.hpp>
 #include <takt/topology/message.hpp>

@@ -57,7 +57,7 @@ void Crossings::find_channels(const Deployment& deployment) {
       others.insert(senders.begin(), senders.end());
     }
     others.erase(here);
-    if (!others.empty()) {
+    if (!others.empty() && plan.channels[index].broker == no_index) {
       channels_.push_back(index);
       peers.merge(others);
       const std::vector<std::size_t> participants = deployment.participants(index);

@@ -92,7 +92,15 @@ class Producer {
     return put(value, {&to}, {}, timeout);
   }
 
-  // The same, moving a value that owns memory.
+  // Over a broker: to one copy of the consumers' node.
+  Status send_to(InstanceId instance, Source value) {
+    return put(value, {}, {.instance = instance});
+  }
+  Status send_to(const ConsumerSet& to, InstanceId instance, Source value) {
+    return put(value, {&to}, {.instance = instance});
+  }
+
+  // Moving a value that owns memory.
   Status send(T&& value)
     requires owning
   {

@@ -1,0 +1,8 @@
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(bare_nats REQUIRED IMPORTED_TARGET libnats)
+
+takt_bench(fleet takt_runtime PkgConfig::bare_nats)
+target_include_directories(bench_fleet PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+add_dependencies(bench_fleet fleet_example)
+target_compile_definitions(bench_fleet PRIVATE
+  TAKT_PROGRAM="$<TARGET_FILE:takt>" TAKT_FLEET_FILE="${PROJECT_SOURCE_DIR}/examples/fleet/fleet.yaml")

@@ -1,0 +1,211 @@
+#include <algorithm>
+#include <array>
+#include <future>
+#include <set>
+
+#include <takt/runtime/detail/view.hpp>
+
+#include "fleet.hpp"
+#include "message.hpp"
+#include "order.hpp"
+
+namespace takt::test {
+namespace {
+
+TEST_F(Fleet, LetsWhenFullDecideWhileTheBrokerIsAwayAndThenCarriesOn) {
+  changes = {"channels.c.capacity=8"};
+  System robot = join("robot");
+  System hub = join("hub");
+  send_range(out_of(robot), 0, 8);
+  EXPECT_EQ(out_of(robot).send(8), Status::full);
+  EXPECT_FALSE(robot.is_up("fleet"));
+  server.start();
+  expect_range(in_of(hub), 0, 8);
+  EXPECT_TRUE(eventually([&] { return robot.report().links.at("robot>fleet").up; }));
+
+  server.kill();
+  ASSERT_TRUE(eventually([&] { return !robot.is_up("fleet"); }));
+  send_range(out_of(robot), 8, 16);
+  server.start();
+  expect_range(in_of(hub), 8, 16);
+}
+
+TEST_F(Fleet, FlagsWhatAnEarlierConsumerHadButDidNotHandle) {
+  server.start();
+  System robot = join("robot");
+  send_range(out_of(robot), 0, 10);
+  {
+    System hub = join("hub");
+    ASSERT_TRUE(eventually([&] { return link_figure(hub, "messages_received") == 10; }));
+    expect_range(in_of(hub), 0, 4);
+  }
+  send_range(out_of(robot), 10, 11);
+  System hub = join("hub");
+  for (std::uint64_t expected = 4, value = 0; expected <= 10; ++expected) {
+    MessageInfo info;
+    ASSERT_EQ(in_of(hub).receive(value, info, patience), Status::ok);
+    EXPECT_EQ(value, expected);
+    EXPECT_EQ(info.redelivered, expected < 10) << expected;
+  }
+}
+
+TEST_F(Fleet, GivesAKilledWorkersJobsToTheOthers) {
+  server.start();
+  changes = {"channels.c.delivery=anycast", "channels.c.prefetch=3"};
+  // Nothing reads this worker's input, so it holds its first jobs until it dies.
+  Program victim{{TAKT_PROGRAM, "run", file(), "--node", "hub", "--instance", "victim", "--set",
+                  changes[0], "--set", changes[1]}};
+  System robot = join("robot");
+  send_range(out_of(robot), 0, 100);
+  ASSERT_TRUE(eventually([&] {
+    auto view = detail::View::attach(name, "hub", "victim");
+    return view && view->report().links["hub>fleet"].figures["messages_received"] == 3;
+  })) << victim.err();
+  System survivor = join("hub", "survivor");
+  expect_range(in_of(survivor), 3, 100);
+  victim.signal(SIGKILL);
+  std::set<std::uint64_t> taken_over;
+  for (int i = 0; i < 3; ++i) {
+    std::uint64_t value = 0;
+    MessageInfo info;
+    ASSERT_EQ(in_of(survivor).receive(value, info, patience), Status::ok);
+    EXPECT_TRUE(info.redelivered);
+    taken_over.insert(value);
+  }
+  EXPECT_THAT(taken_over, ElementsAre(0, 1, 2));
+}
+
+TEST_F(Fleet, LosesAndRepeatsNothingWhenTheStreamsLeaderDies) {
+  constexpr std::uint64_t count = TAKT_FAILOVER_EVENTS;
+  std::array<NatsServer, 3> servers;
+  const std::array<ReservedPort, 3> cluster_ports;
+  std::string routes;
+  std::string urls;
+  for (std::size_t i = 0; i < servers.size(); ++i) {
+    routes += "nats://127.0.0.1:" + std::to_string(cluster_ports[i].number()) + "\n";
+    urls += "'" + servers[i].url() + "',";
+  }
+  for (std::size_t i = 0; i < servers.size(); ++i) {
+    servers[i].start("cluster {name: fleet, listen: \"127.0.0.1:" +
+                     std::to_string(cluster_ports[i].number()) + "\", routes: [\n" + routes + "]}");
+  }
+  changes = {"brokers.fleet={replicas: 3, urls: [" + urls + "]}", "channels.c.when_full=wait"};
+  System robot = join("robot");
+  System hub = join("hub");
+  // The sender keeps going through the kill, but leaves the last third for after the restart.
+  auto sender = std::async(std::launch::async, send_range, out_of(robot), 0, 2 * count / 3);
+  expect_range(in_of(hub), 0, count / 10);
+  auto* const leader = std::ranges::find_if(
+      servers, [](const NatsServer& one) { return one.has_logged("new stream leader"); });
+  ASSERT_NE(leader, servers.end());
+  leader->kill();
+  expect_range(in_of(hub), count / 10, 2 * count / 3);
+  sender.get();
+  sender = std::async(std::launch::async, send_range, out_of(robot), 2 * count / 3, count + 1);
+  leader->start();
+  expect_range(in_of(hub), 2 * count / 3, count + 1);
+  std::cout << "resent " << link_figure(robot, "resent") << ", copies dropped "
+            << link_figure(hub, "duplicates") << '\n';
+}
+
+/// A request to the server's JetStream API, and its answer.
+std::string ask_jetstream(const NatsServer& server, const std::string& subject,
+                          const std::string& json) {
+  natsConnection* connection = nullptr;
+  natsConnection_ConnectTo(&connection, server.url().c_str());
+  const detail::nats::Owned<natsConnection, natsConnection_Destroy> owner{connection};
+  natsMsg* answer = nullptr;
+  natsConnection_RequestString(&answer, connection, ("$JS.API." + subject).c_str(), json.c_str(),
+                               60'000);
+  return answer != nullptr ? std::string{detail::nats::Message{answer}.payload()} : "error";
+}
+
+TEST_F(Fleet, RestoresTheOrderWhenAStreamStoresAMessageAheadOfItsPredecessor) {
+  server.start();
+  const std::string stream = "takt-" + detail::nats::label_of(name) + "-c";
+  const auto limit_messages = [&](const std::string& verb, const std::string& size) {
+    const std::string config = R"({"name":")" + stream + R"(","subjects":["takt.)" + name +
+                               R"(.c.>"],"allow_direct":true,"max_msg_size":)" + size + "}";
+    EXPECT_THAT(ask_jetstream(server, "STREAM." + verb + "." + stream, config),
+                testing::Not(HasSubstr("error")));
+  };
+  // The stream refuses the second message for a while, and takes the third.
+  limit_messages("CREATE", "1000");
+  changes = {"components.robot.outputs.port=text", "components.hub.inputs.port=text"};
+  const std::vector<std::string> texts{"first", std::string(2000, '2'), "third", "fourth"};
+  System robot = load("robot");
+  for (const std::string& text : texts) {
+    ASSERT_EQ(robot.output<std::string>("robot.port").send(text), Status::ok);
+  }
+  robot.start();
+  System hub = join("hub");
+  ASSERT_TRUE(eventually([&] { return link_figure(hub, "duplicates") == 2; }));
+  limit_messages("UPDATE", "-1");
+  for (const std::string& expected : texts) {
+    std::string text;
+    ASSERT_EQ(hub.input<std::string>("hub.port").receive(text, patience), Status::ok);
+    EXPECT_EQ(text, expected);
+  }
+  EXPECT_TRUE(has_stored(robot, 4));
+}
+
+TEST_F(Fleet, NamesWhatTheServerCanNeverDo) {
+  server.start("max_payload: 2048");
+  changes = {"components.robot.outputs.port=text", "components.hub.inputs.port=text"};
+  EXPECT_THAT(failure_of("robot"),
+              HasSubstr("messages of up to 4KiB, and the server's limit is 2KiB"));
+  changes = {"brokers.fleet.replicas=3"};
+  EXPECT_THAT(failure_of("robot"), HasSubstr("replicas"));
+}
+
+TEST_F(Fleet, LogsInOverTls) {
+  // A certificate for localhost that is its own authority.
+  const std::string cert = folder / "cert.pem";
+  const std::string key = folder / "key.pem";
+  ASSERT_EQ(run_program({"openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
+                         "ec_paramgen_curve:P-256", "-nodes", "-subj", "/CN=localhost", "-addext",
+                         "subjectAltName=DNS:localhost,IP:127.0.0.1", "-keyout", key, "-out", cert})
+                .status,
+            0);
+  server.start("tls {cert_file: \"" + cert + "\", key_file: \"" + key +
+               "\"}\nauthorization {user: robot, password: right}");
+  changes = {"brokers.fleet.tls.ca=cert.pem", "brokers.fleet.user=robot",
+             "brokers.fleet.password=wrong",
+             "brokers.fleet.urls=tls://localhost" + server.url().substr(server.url().rfind(':'))};
+  EXPECT_THAT(failure_of("robot"), HasSubstr("refused"));
+  changes.emplace_back("brokers.fleet.password=right");
+  System robot = join("robot");
+  System hub = join("hub");
+  send_range(out_of(robot), 0, 3);
+  expect_range(in_of(hub), 0, 3);
+}
+
+TEST_F(Fleet, RefusesOptionsThatABrokerCannotHonour) {
+  for (const auto& [change, words] : std::vector<std::pair<std::string, std::string>>{
+           {"channels.c.via=flet", "did you mean 'fleet'?"},
+           {"channels.c.priority=1", "a channel over a broker"},
+           {"channels.c.to=robot.port", "both producers and consumers"},
+           {"brokers.fleet.urls=nats://192.0.2.1", "not loopback"},
+           {"brokers.fleet.urls=http://localhost", "not the URL of a NATS server"},
+           {"brokers.fleet.user=robot", "both 'user' and 'password'"}}) {
+    const Outcome outcome = run_program({TAKT_PROGRAM, "check", file(), "--set", change});
+    EXPECT_EQ(outcome.status, 2);
+    EXPECT_THAT(outcome.err, HasSubstr(words));
+  }
+}
+
+TEST(OrderCheck, DropsEarlyAndRepeatedCopiesAndCountsWhatIsGone) {
+  detail::nats::OrderCheck check;
+  const auto delivers = [&](const char* header) { return check.judge("subject", header).deliver; };
+  EXPECT_TRUE(delivers("a 1 0"));
+  EXPECT_FALSE(delivers("a 3 1"));
+  EXPECT_TRUE(delivers("a 2 1"));
+  EXPECT_FALSE(delivers("a 2 1"));
+  EXPECT_TRUE(delivers("a 3 2"));
+  EXPECT_EQ(check.judge("subject", "a 9 6").missed, 5U);
+  EXPECT_TRUE(delivers("restarted 1 0"));
+  EXPECT_TRUE(delivers(""));
+}
+
+}  // namespace
+}  // namespace takt::test

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include "lane_ends.hpp"
+
+namespace takt::detail::nats {
+
+/// Messages that one call of work() moves at most, so that every flow gets its turn.
+inline constexpr std::size_t batch_size = 256;
+/// The pause before asking again what the server could not do.
+inline constexpr Duration retry_pause = std::chrono::milliseconds{250};
+
+/// Carries messages between some ends of a channel and the broker.
+class Flow {
+ public:
+  virtual ~Flow() = default;
+
+  virtual bool work(Time now) = 0;
+
+  /// Adds the ends whose signal it waits for, and returns when work() is due without one.
+  virtual Time wait(std::vector<End*>& ends, Time now) = 0;
+
+  /// `ok` while the broker lacks something that is to be sent, `empty` while more may come, and
+  /// then `closed`.
+  virtual Status outgoing() { return Status::closed; }
+
+  virtual void stop() {}
+  virtual void close() {}
+};
+
+using FlowPointer = std::unique_ptr<Flow>;
+
+// Through JetStream: events, anycast and state.
+FlowPointer make_stream_writer(const Topic& topic, std::size_t producer, std::size_t consumer);
+FlowPointer make_stream_reader(const Topic& topic, Inlet& inlet, std::size_t consumer);
+FlowPointer make_state_reader(const Topic& topic, Inlet& inlet);
+
+// On plain subjects: events that need not last, and service calls.
+FlowPointer make_plain_writer(const Topic& topic, std::size_t producer, std::size_t consumer);
+FlowPointer make_plain_reader(const Topic& topic, Inlet& inlet, std::size_t consumer);
+FlowPointer make_caller(const Topic& requests, const Topic& replies, Inlet& inlet,
+                        std::size_t client);
+FlowPointer make_answerer(const Topic& requests, const Topic& replies, Inlet& inlet);
+
+inline void wait_for_room(const Inlet& inlet, std::vector<End*>& ends) {
+  for (const auto& sender : inlet.ends()) {
+    ends.push_back(sender.get());
+  }
+}
+
+}  // namespace takt::detail::nats

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "flow.hpp"
+
+namespace takt::detail::nats {
+
+/// The server delivers a message again if it is not acknowledged within this time.
+inline constexpr Duration acknowledgement_wait = std::chrono::seconds{2};
+
+/// A message from a stream.
+struct Pulled {
+  Message message;
+  std::int64_t place = 0;  ///< In the stream.
+  bool repeated = false;   ///< The server has delivered it before.
+  bool follows = false;    ///< No delivery was lost between the one before and this.
+};
+
+/// Keeps a JetStream consumer in being, and asks it for as many messages as there is room for.
+class Puller {
+ public:
+  struct Options {
+    std::string name;
+    std::string filter;
+    jsDeliverPolicy start = js_DeliverAll;
+    jsAckPolicy acknowledgement = js_AckExplicit;
+    std::size_t window = 0;
+    bool temporary = false;  ///< The server forgets it soon after this process has gone.
+  };
+
+  /// How far a consumer had come when it was found.
+  struct Progress {
+    std::int64_t acknowledged = 0;
+    std::int64_t delivered = 0;
+  };
+
+  Puller(const Topic& topic, Options options);
+
+  /// Asks for more, given that `held` messages are here and not yet acknowledged.
+  void ask(std::size_t held, Time now);
+  std::deque<Pulled> take(Time now);
+
+  /// Once for each consumer that is new to this process: places may then start afresh.
+  std::optional<Progress> take_progress() { return std::exchange(progress_, std::nullopt); }
+
+  /// `verdict` is `+ACK`, `-NAK`, or `+WPI` for work in progress.
+  void answer(const std::string& reply, std::string_view verdict = "+ACK") const;
+
+  void stop() { stopped_ = true; }
+  Time due() const { return stopped_ || !topic_.connection.up() ? never : due_; }
+  const Options& options() const { return options_; }
+
+ private:
+  bool find_consumer();
+  natsStatus add_consumer(jsConsumerInfo*& info, jsErrCode& code) const;
+
+  const Topic& topic_;
+  Options options_;
+  Mailbox deliveries_;
+  std::optional<Progress> progress_;
+  std::int64_t created_ = 0;  ///< Tells one consumer from its successor of the same name.
+  std::int64_t generation_ = 0;
+  std::int64_t last_delivery_ = -1;
+  std::size_t asked_ = 0;
+  bool found_ = false;
+  bool stopped_ = false;
+  Time due_;  ///< When to give up on what was asked, or to look for the consumer again.
+};
+
+}  // namespace takt::detail::nats

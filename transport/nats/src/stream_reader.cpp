@@ -1,0 +1,241 @@
+#include <algorithm>
+#include <deque>
+
+#include "order.hpp"
+#include "puller.hpp"
+
+namespace takt::detail::nats {
+namespace {
+
+constexpr Duration handled_poll = std::chrono::milliseconds{5};
+
+Puller::Options reader_options(const Topic& topic, std::size_t consumer) {
+  const std::string filter = topic.destination(consumer, topic.instance) + ".>";
+  if (topic.is_shared()) {
+    return {.name = "workers",
+            .filter = filter,
+            .window = topic.channel.spec->prefetch.value_or(default_prefetch)};
+  }
+  const std::size_t port = topic.channel.consumers[consumer];
+  const bool afresh = topic.channel.shape.on_restart == OnRestart::discard;
+  return {.name = label_of(topic.plan.owner(port).name) + "-" +
+                  label_of(topic.plan.ports[port].name) + "-" +
+                  (afresh ? random_name() : label_of(topic.instance)),
+          .filter = filter,
+          .start = afresh ? js_DeliverNew : js_DeliverAll,
+          .acknowledgement = js_AckAll,
+          .window = topic.window(),
+          .temporary = afresh};
+}
+
+/// Feeds one input from a stream, and acknowledges a message once the input has dealt with it.
+///
+/// Unless the channel is anycast, messages go on in the stream's order: if a delivery is lost, the
+/// gap is read straight from the stream before anything later, and the server's own later
+/// redelivery is dropped.
+class StreamReader final : public Flow {
+ public:
+  StreamReader(const Topic& topic, Inlet& inlet, std::size_t consumer)
+      : topic_{topic},
+        inlet_{inlet},
+        consumer_{consumer},
+        puller_{topic, reader_options(topic, consumer)},
+        handed_over_{inlet.counts(consumer).sent} {}
+
+  bool work(Time now) override {
+    std::deque<Pulled> pulled = puller_.take(now);
+    bool progress = !pulled.empty();
+    for (Pulled& one : pulled) {
+      accept(std::move(one));
+    }
+    for (std::size_t i = 0; i < batch_size && !arrived_.empty() && !stopped_ && hand_over(now);
+         ++i) {
+      progress = true;
+    }
+    progress = acknowledge() || progress;
+    if (topic_.is_shared() && now >= remind_at_) {
+      answer_all("+WPI");
+      remind_at_ = after(now, acknowledgement_wait / 4);
+    }
+    puller_.ask(held(), now);
+    if (const auto found = puller_.take_progress()) {
+      arrived_.clear();
+      accepted_ = place_ = found->acknowledged;
+      doubtful_until_ = found->delivered;
+    }
+    return progress;
+  }
+
+  Time wait(std::vector<End*>& ends, Time now) override {
+    if (held() == 0) {
+      return puller_.due();
+    }
+    // A signal for every message would cost the input a system call, so it is asked for only when
+    // the flow stands still without it.
+    if (!arrived_.empty() || 2 * held() > puller_.options().window) {
+      wait_for_room(inlet_, ends);
+    }
+    return std::min(puller_.due(), after(now, handled_poll));
+  }
+
+  void stop() override {
+    stopped_ = true;
+    puller_.stop();
+  }
+
+  void close() override {
+    acknowledge();
+    if (topic_.is_shared()) {
+      answer_all("-NAK");
+    }
+  }
+
+ private:
+  struct Arrival {
+    Pulled pulled;
+    std::optional<OrderCheck::Verdict> verdict;
+  };
+  struct Owed {
+    std::string reply;
+    std::uint64_t after = 0;  ///< So many messages of the input must be dealt with first.
+  };
+
+  std::size_t held() const { return arrived_.size() + owed_.size(); }
+
+  void accept(Pulled pulled) {
+    gap_ = gap_ || !pulled.follows;
+    if (!topic_.is_shared() && pulled.place <= accepted_) {
+      ++topic_.connection.tally.duplicates;
+      if (held() == 0) {  // Its acknowledgement was lost.
+        puller_.answer(std::string{pulled.message.reply()});
+      }
+      return;
+    }
+    accepted_ = pulled.place;
+    pulled.follows = topic_.is_shared() || !(gap_ || pulled.repeated);
+    // Only a first delivery is known to lie beyond all that was lost.
+    gap_ = pulled.repeated;
+    arrived_.push_back({std::move(pulled)});
+  }
+
+  bool hand_over(Time now) {
+    if (!arrived_.front().pulled.follows) {
+      return fill_gap(now);
+    }
+    auto& [pulled, verdict] = arrived_.front();
+    if (!verdict) {
+      verdict = order_.judge(pulled.message.subject(), pulled.message.header(order_header));
+      topic_.connection.tally.duplicates += verdict->deliver ? 0 : 1;
+      topic_.connection.tally.missed += static_cast<std::int64_t>(verdict->missed);
+    }
+    if (verdict->deliver) {
+      const bool again = topic_.is_shared()
+                             ? pulled.repeated
+                             : verdict->maybe_repeated || pulled.place <= doubtful_until_;
+      const Inlet::Result result = inlet_.offer(pulled.message, consumer_,
+                                                {.missed = verdict->missed, .redelivered = again});
+      if (result == Inlet::Result::full) {
+        return false;
+      }
+      handed_over_ += result == Inlet::Result::taken ? 1 : 0;
+    }
+    place_ = pulled.place;
+    if (!pulled.message.reply().empty()) {
+      owed_.push_back({std::string{pulled.message.reply()}, handed_over_});
+    }
+    arrived_.pop_front();
+    return true;
+  }
+
+  /// Puts the stream's next message for this input first in the queue, unless it is that already.
+  bool fill_gap(Time now) {
+    Pulled& waiting = arrived_.front().pulled;
+    if (waiting.place == place_ + 1) {
+      waiting.follows = true;
+      return true;
+    }
+    if (now < retry_at_ || !topic_.connection.up()) {
+      return false;
+    }
+    jsDirectGetMsgOptions wanted;
+    jsDirectGetMsgOptions_Init(&wanted);
+    wanted.Sequence = static_cast<std::uint64_t>(place_) + 1;
+    wanted.NextBySubject = puller_.options().filter.c_str();
+    natsMsg* raw = nullptr;
+    const natsStatus status = js_DirectGetMsg(&raw, topic_.connection.jetstream(),
+                                              topic_.stream().c_str(), nullptr, &wanted);
+    Message found{raw};
+    // A replica that lags finds nothing, and so does a stream that has since dropped the message.
+    constexpr int most_misses = 20;
+    if (status != NATS_OK && (status != NATS_NOT_FOUND || ++misses_ < most_misses)) {
+      retry_at_ = after(Clock{}.now(), retry_pause);
+      return false;
+    }
+    misses_ = 0;
+    const auto place =
+        status == NATS_OK ? static_cast<std::int64_t>(natsMsg_GetSequence(raw)) : waiting.place;
+    if (place >= waiting.place) {
+      waiting.follows = true;
+    } else {
+      arrived_.push_front({{.message = std::move(found), .place = place, .follows = true}});
+    }
+    return true;
+  }
+
+  bool acknowledge() {
+    if (owed_.empty() || !topic_.connection.up()) {
+      return false;
+    }
+    const Counts counts = inlet_.counts(consumer_);
+    const std::uint64_t handled = counts.received + counts.dropped;
+    // An input takes from several producers' lanes in turn, so a count does not say which are done.
+    if (inlet_.ends().size() > 1 && handled < handed_over_) {
+      return false;
+    }
+    const std::size_t before = owed_.size();
+    for (; !owed_.empty() && owed_.front().after <= handled; owed_.pop_front()) {
+      const bool covered_by_next =
+          !topic_.is_shared() && owed_.size() > 1 && owed_[1].after <= handled;
+      if (!covered_by_next) {
+        puller_.answer(owed_.front().reply);
+      }
+    }
+    return owed_.size() < before;
+  }
+
+  void answer_all(std::string_view verdict) const {
+    for (const Owed& owed : owed_) {
+      puller_.answer(owed.reply, verdict);
+    }
+    for (const Arrival& arrival : arrived_) {
+      puller_.answer(std::string{arrival.pulled.message.reply()}, verdict);
+    }
+  }
+
+  const Topic& topic_;
+  Inlet& inlet_;
+  std::size_t consumer_;
+  Puller puller_;
+  OrderCheck order_;
+  std::deque<Arrival> arrived_;
+  std::deque<Owed> owed_;
+  std::uint64_t handed_over_;
+  // Places in the stream: the last one queued, the last one handed over, and the last that an
+  // earlier life of this input may have handled.
+  std::int64_t accepted_ = 0;
+  std::int64_t place_ = 0;
+  std::int64_t doubtful_until_ = 0;
+  bool gap_ = false;
+  bool stopped_ = false;
+  int misses_ = 0;
+  Time retry_at_;
+  Time remind_at_;
+};
+
+}  // namespace
+
+FlowPointer make_stream_reader(const Topic& topic, Inlet& inlet, std::size_t consumer) {
+  return std::make_unique<StreamReader>(topic, inlet, consumer);
+}
+
+}  // namespace takt::detail::nats

@@ -1,0 +1,75 @@
+#include "subjects.hpp"
+
+#include <fmt/core.h>
+
+#include <charconv>
+#include <random>
+
+namespace takt::detail::nats {
+namespace {
+
+bool is_letter_or_digit(char letter) {
+  return (letter >= 'a' && letter <= 'z') || (letter >= 'A' && letter <= 'Z') ||
+         (letter >= '0' && letter <= '9');
+}
+
+}  // namespace
+
+std::string token_of(std::string_view name) {
+  std::string token;
+  for (const char letter : name) {
+    const bool plain =
+        is_letter_or_digit(letter) || letter == '-' || (letter == '_' && name != "_");
+    token +=
+        plain ? std::string{letter} : fmt::format("={:02X}", static_cast<unsigned char>(letter));
+  }
+  return name.empty() ? "_" : token;
+}
+
+std::string name_of_token(std::string_view token) {
+  std::string name;
+  for (std::size_t i = 0; i < token.size() && token != "_"; ++i) {
+    auto letter = static_cast<unsigned char>(token[i]);
+    if (letter == '=' && i + 2 < token.size()) {
+      const char* const digits = &token[i + 1];
+      i += static_cast<std::size_t>(std::from_chars(digits, digits + 2, letter, 16).ptr - digits);
+    }
+    name += static_cast<char>(letter);
+  }
+  return name;
+}
+
+std::string label_of(std::string_view name) {
+  std::string label;
+  for (const char letter : name) {
+    label += is_letter_or_digit(letter) ? std::string{letter}
+             : letter == '_'            ? "__"
+                             : fmt::format("_{:02X}", static_cast<unsigned char>(letter));
+  }
+  return label;
+}
+
+std::vector<std::string_view> split(std::string_view text, char separator) {
+  constexpr std::size_t usual_most = 12;
+  std::vector<std::string_view> parts;
+  parts.reserve(usual_most);
+  for (std::size_t end = 0; (end = text.find(separator)) != std::string_view::npos;) {
+    parts.push_back(text.substr(0, end));
+    text.remove_prefix(end + 1);
+  }
+  parts.push_back(text);
+  return parts;
+}
+
+std::int64_t leading_number(std::string_view text) {
+  std::int64_t number = 0;
+  std::from_chars(text.begin(), text.end(), number);
+  return number;
+}
+
+std::string random_name() {
+  std::random_device random;
+  return fmt::format("{:08x}{:08x}", random(), random());
+}
+
+}  // namespace takt::detail::nats

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+// The names that a channel has in NATS. docs/fleets.md describes them for other clients.
+
+namespace takt::detail::nats {
+
+/// A name as one token of a subject or a key: `=XX` for each byte but letters, digits, `-` and `_`.
+/// No name is `_`.
+std::string token_of(std::string_view name);
+std::string name_of_token(std::string_view token);
+
+/// A name as part of a stream's, a bucket's or a consumer's: `__` for `_`, and `_XX` for each other
+/// byte but letters and digits. That leaves `-` to join the parts.
+std::string label_of(std::string_view name);
+
+std::vector<std::string_view> split(std::string_view text, char separator);
+
+/// The number that `text` starts with, or zero.
+std::int64_t leading_number(std::string_view text);
+
+/// Sixteen hexadecimal digits that no other run has.
+std::string random_name();
+
+}  // namespace takt::detail::nats

@@ -1,0 +1,149 @@
+#include "topic.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include <takt/config/detail/text.hpp>
+
+#include "subjects.hpp"
+
+namespace takt::detail::nats {
+namespace {
+
+std::string base_name(const Topic& topic) {
+  return fmt::format("takt-{}-{}", label_of(topic.plan.name), label_of(topic.channel.name));
+}
+
+/// A bucket is a stream of a certain form. It is made here as one, to learn why if that fails.
+natsStatus add_stream(const Topic& topic, jsErrCode& code) {
+  const std::string name = topic.stream();
+  const std::string subjects = topic.root() + ".>";
+  const char* subject_list = subjects.c_str();
+  jsStreamConfig config;
+  jsStreamConfig_Init(&config);
+  config.Name = name.c_str();
+  config.Description = topic.channel.type.c_str();
+  config.Subjects = &subject_list;
+  config.SubjectsLen = 1;
+  config.MaxBytes = static_cast<std::int64_t>(topic.connection.broker.stream_size);
+  config.Replicas = topic.connection.broker.replicas;
+  config.AllowDirect = true;
+  if (topic.is_shared()) {
+    config.Retention = js_WorkQueuePolicy;
+    config.Discard = js_DiscardNew;
+  } else if (topic.is_state()) {
+    config.MaxMsgsPerSubject = 1;
+    config.Discard = js_DiscardNew;
+    config.AllowRollup = true;
+    config.DenyDelete = true;
+  }
+  return js_AddStream(nullptr, topic.connection.jetstream(), &config, nullptr, &code);
+}
+
+}  // namespace
+
+bool sends_from(const Plan& plan, const ChannelPlan& channel, std::size_t node) {
+  return std::ranges::any_of(channel.producers,
+                             [&](std::size_t port) { return plan.node_of(port) == node; });
+}
+
+ChannelShape shape_on_node(const Plan& plan, const ChannelPlan& channel, std::size_t node) {
+  ChannelShape shape = channel.shape;
+  const bool sends = sends_from(plan, channel, node);
+  const bool addressed =
+      shape.delivery == Delivery::unicast || shape.delivery == Delivery::multicast;
+  // The broker does the sharing out. A sender needs one lane for all that is not addressed, and a
+  // receiver one for each consumer, which has its own place in the stream.
+  shape.prefetch.reset();
+  if (shape.kind == ChannelKind::events && !sends) {
+    shape.delivery = Delivery::unicast;
+    shape.signal_room = true;
+  } else if (!addressed) {
+    shape.delivery = Delivery::broadcast;
+  }
+  for (const std::size_t port : channel.producers) {
+    shape.remote_producers.push_back(plan.node_of(port) != node);
+  }
+  for (std::size_t i = 0; i < channel.consumers.size(); ++i) {
+    if (plan.node_of(channel.consumers[i]) != node) {
+      shape.consumers[i] = {.remote = true};
+      shape.consumers[i].carried_by =
+          sends && !addressed && i > 0 ? std::optional<std::size_t>{0} : std::nullopt;
+    }
+  }
+  return shape;
+}
+
+std::size_t Topic::window() const {
+  constexpr std::size_t most_bytes = std::size_t{16} << 20;
+  return std::clamp<std::size_t>(most_bytes / (largest_message(local.wiring->shape()) + 1), 4,
+                                 1024);
+}
+
+std::string Topic::root() const {
+  return is_state() ? "$KV." + base_name(*this)
+                    : fmt::format("takt.{}.{}", token_of(plan.name), token_of(channel.name));
+}
+
+std::string Topic::destination(std::size_t consumer, std::string_view of_instance) const {
+  return is_addressed() ? fmt::format("{}.{}.{}", root(), port_token(channel.consumers[consumer]),
+                                      token_of(of_instance))
+                        : root();
+}
+
+std::string Topic::port_token(std::size_t port) const {
+  return token_of(plan.owner(port).name) + "/" + token_of(plan.ports[port].name);
+}
+
+std::string Topic::stream() const {
+  return (is_state() ? "KV_" : "") + base_name(*this);
+}
+
+bool Topic::ensure_stream() const {
+  jsStreamInfo* info = nullptr;
+  jsErrCode code{};
+  const natsStatus status =
+      js_GetStreamInfo(&info, connection.jetstream(), stream().c_str(), nullptr, &code);
+  const Owned<jsStreamInfo, jsStreamInfo_Destroy> owner{info};
+  if (status == NATS_NOT_FOUND) {
+    const natsStatus added = add_stream(*this, code);
+    return succeeded(added, code, "make the stream");
+  }
+  if (status == NATS_OK && !is_state() &&
+      ((info->Config->Retention == js_WorkQueuePolicy) != is_shared() ||
+       (!is_shared() && !info->Config->AllowDirect))) {
+    connection.fail(fmt::format(
+        "stream {} exists, but does not suit channel {}, which needs {}; delete it", stream(),
+        quote(channel.name), is_shared() ? "a work queue" : "limits retention and direct access"));
+  }
+  return succeeded(status, code, "find the stream");
+}
+
+bool Topic::succeeded(natsStatus status, jsErrCode code, const char* action) const {
+  if (status == NATS_OK) {
+    return true;
+  }
+  const char* const detail = nats_GetLastError(nullptr);
+  std::string_view cause = code != 0 && detail != nullptr ? detail : natsStatus_GetText(status);
+  if (const std::size_t place = cause.find("): ");
+      cause.starts_with('(') && place != std::string_view::npos) {
+    cause.remove_prefix(place + 3);  // The library's own file and line.
+  }
+  const std::string line =
+      fmt::format("cannot {} for channel {}: {}{}", action, quote(channel.name), cause,
+                  status == NATS_NO_RESPONDERS ? "; is JetStream enabled (nats-server -js)?" : "");
+  for (const jsErrCode lasting :
+       {JSNotEnabledErr, JSNotEnabledForAccountErr, JSStreamInvalidConfig,
+        JSStreamReplicasNotSupportedErr, JSStorageResourcesExceededErr, JSStreamSubjectOverlapErr,
+        JSMaximumStreamsLimitErr, JSMaximumConsumersLimitErr, JSConsumerNameTooLongErr,
+        JSConsumerWQMultipleUnfilteredErr}) {
+    if (code == lasting) {
+      connection.fail(line);
+    }
+  }
+  connection.complain(line + "; trying again");
+  return false;
+}
+
+}  // namespace takt::detail::nats

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+#include <takt/transport/nats/detail/client.hpp>
+
+#include "connection.hpp"
+
+namespace takt::detail::nats {
+
+/// One channel as this process sees it in NATS: its subjects, and the stream behind them.
+struct Topic {
+  Connection& connection;
+  const Plan& plan;
+  const ChannelPlan& channel;
+  LocalChannel local;
+  std::string instance;
+
+  bool is_state() const { return channel.shape.kind == ChannelKind::state; }
+  /// The local lanes have another `delivery` than the channel.
+  Delivery delivery() const { return channel.spec->delivery.value_or(Delivery::broadcast); }
+  bool is_shared() const { return delivery() == Delivery::anycast; }
+  bool is_addressed() const {
+    return delivery() == Delivery::unicast || delivery() == Delivery::multicast;
+  }
+
+  /// How many messages may be under way at a time.
+  std::size_t window() const;
+
+  /// `takt.SYSTEM.CHANNEL`, or for state `$KV.BUCKET`.
+  std::string root() const;
+  /// The root, and for an addressed channel that consumer of that instance.
+  std::string destination(std::size_t consumer, std::string_view of_instance) const;
+  /// `component/port`
+  std::string port_token(std::size_t port) const;
+  std::string stream() const;
+
+  /// Makes the stream or bucket unless it exists. False if the server does not answer.
+  bool ensure_stream() const;
+
+  /// False, and logged, for a failure that may pass. Throws for one that will not.
+  bool succeeded(natsStatus status, jsErrCode code, const char* action) const;
+};
+
+}  // namespace takt::detail::nats
