@@ -105,13 +105,16 @@ def compile_cpp(blocks: list[Block], folder: Path) -> list[Block]:
     return mains
 
 
-def check_yaml(block: Block, folder: Path) -> None:
-    if block.mark != "mistake" and (folder / "page.so").exists():
+def supply_libraries(block: Block, folder: Path) -> None:
+    if (folder / "page.so").exists():
         for name in yaml.safe_load(block.text).get("libraries", []):
             library = folder / (name if name.endswith(".so") else f"lib{name}.so")
             if library.is_relative_to(folder) and not library.exists():
                 library.parent.mkdir(parents=True, exist_ok=True)
                 library.symlink_to(folder / "page.so")
+
+
+def check_yaml(block: Block, folder: Path) -> None:
     (folder / "block.yaml").write_text(block.text)
     run(block, "takt check block.yaml", folder, 2 if block.mark == "mistake" else 0)
 
@@ -122,6 +125,8 @@ def check_page(page: Path, folder: Path) -> None:
     mains = compile_cpp(cpp, folder) if cpp else []
     printed = ""
     for block in blocks:
+        if block.language == "yaml" and block.mark in ("", "file"):
+            supply_libraries(block, folder)
         if block.mark == "from":
             if bare_lines(block.text) not in bare_lines((ROOT / block.argument).read_text()):
                 block.fail(f"this is not in {block.argument}")

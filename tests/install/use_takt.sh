@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Usage: use_takt.sh WAY SOURCE_DIR BUILD_DIR
-# Builds and runs a copy of project/ outside the checkout, finding Takt in one of four ways.
+# Builds and runs a copy of project/ outside the checkout, finding Takt in one of three ways.
+# The fourth builds and runs a project from `takt new` with the contents of the Debian package.
 set -euo pipefail
 way=$1 source=$2 build=$3
 
@@ -41,7 +42,14 @@ case $way in
     dpkg-deb --field ../takt_*.deb Depends | grep libyaml-cpp
     dpkg-deb --extract ../takt_*.deb ../root
     PATH=$work/root/usr/bin:$PATH
-    build_with_cmake "-DCMAKE_PREFIX_PATH=$work/root/usr"
+    export CMAKE_PREFIX_PATH=$work/root/usr
+    takt new fresh
+    cd fresh
+    cmake -S . -B build -DCMAKE_BUILD_TYPE=None
+    cmake --build build
+    takt run system.yaml --for 1s --simulate | grep -c .
+    ctest --test-dir build --no-tests=error --output-on-failure
+    exit
     ;;
 esac
 
