@@ -9,6 +9,7 @@
 #include <takt/runtime/detail/recording.hpp>
 
 #include "recording/systems.hpp"
+#include "support/loopback.hpp"
 
 namespace takt::test {
 namespace {
@@ -126,6 +127,27 @@ channels:
   EXPECT_EQ(output_of_run({"--record", recording}), numbers_below(200));
   EXPECT_EQ(recorded_on("lines"), 200U);
   EXPECT_EQ(output_of_run({"--replay", recording, "--speed", "10"}), numbers_below(200));
+}
+
+TEST_F(Record, WritesAFileForEachNodeWithWhatItSentAndWhatArrived) {
+  const ReservedPort port;
+  describe(std::string{copying} + "nodes: {near: {}, far: {address: '127.0.0.1:" +
+           std::to_string(port.number()) + "'}}\nprocesses: {a: {node: near}, b: {node: far}}\n");
+  directory.write("in.txt", numbers_below(5));
+  EXPECT_EQ(output_of_run({"--record", recording, "--set", "components.read.process=a", "--set",
+                           "components.print.process=b"}),
+            numbers_below(5));
+  for (const char* part : {"run.near.mcap", "run.far.mcap"}) {
+    EXPECT_EQ(played<std::string>(directory / part, "lines").size(), 5U) << part;
+  }
+}
+
+TEST_F(Record, TakesTheLastMessagesOfAProcessThatStopsWithIt) {
+  describe(ticking);
+  const std::string output =
+      output_of_run({"--record", recording, "--for", "100ms", "--set", "components.relay.process=b",
+                     "--set", "components.print.process=b"});
+  EXPECT_EQ(recorded_on("relayed"), line_count(output));
 }
 
 TEST_F(Record, ReportsAFullDiskAtOnceAndLetsTheSystemRunOn) {

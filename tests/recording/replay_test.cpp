@@ -46,15 +46,42 @@ TEST_F(Replay, IsNeverAheadOfTheRecordedPace) {
   EXPECT_GE(std::chrono::steady_clock::now() - before, std::chrono::milliseconds{198});
 }
 
-TEST_F(Replay, FeedsANamedChannelWhileItsProducerRunsUnheard) {
-  describe(ticking);
+TEST_F(Replay, LeavesOutWhatOnlyFedANamedChannelAndStopsWhereTheRecordingDid) {
+  describe(R"(
+components:
+  read: {kind: takt/read_lines, params: {path: in.txt}, methods: {read: {every: 1ms}}}
+  relay: {kind: takt/relay}
+  print: {kind: takt/write_lines, params: {path: "-"}}
+  endless: {kind: takt/ticker, methods: {tick: {every: 5ms}}}
+channels:
+  lines: {from: read.out, to: relay.in}
+  relayed: {from: relay.out, to: print.in}
+)");
+  directory.write("in.txt", numbers_below(8));
   output_of_run({"--simulate", "--for", "20ms", "--record", recording});
+  std::filesystem::remove(directory / "in.txt");
   const std::string report = directory / "report.json";
-  EXPECT_EQ(output_of_run({"--simulate", "--replay", recording, "--channels", "relayed", "--set",
-                           "components.ticker.methods.tick.every=5ms", "--report", report}),
-            numbers_below(20));
-  // The ticker would run for ever, so the run stops where the recorded one did.
-  EXPECT_EQ(nlohmann::json::parse(read_file(report))["methods"]["ticker.tick"]["runs"], 4);
+  EXPECT_EQ(output_of_run(
+                {"--simulate", "--replay", recording, "--channels", "relayed", "--report", report}),
+            numbers_below(8));
+  EXPECT_EQ(nlohmann::json::parse(read_file(report))["methods"]["endless.tick"]["runs"], 4);
+}
+
+TEST_F(Replay, KeepsTheRestOfALoopWhoseProducerItReplaces) {
+  describe(R"(
+components:
+  plant: {kind: external, inputs: {in: uint64}, outputs: {out: uint64}}
+  controller: {kind: takt/relay}
+channels:
+  state: {from: plant.out, to: controller.in}
+  force: {from: controller.out, to: plant.in, capacity: 1}
+)");
+  Recording source;
+  source.add<std::uint64_t>("state", {7, 8, 9});
+  source.writer.finish();
+  output_of_run(
+      {"--simulate", "--replay", source.path, "--channels", "state", "--record", recording});
+  EXPECT_EQ(played<std::uint64_t>(recording, "force"), (Words{"7", "8", "9"}));
 }
 
 TEST_F(Replay, GoesOnWithOneProducerWhileTheMergeHoldsUpAnother) {

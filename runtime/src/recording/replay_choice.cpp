@@ -25,15 +25,65 @@ bool is_fed_by_sources(const Plan& plan, const ChannelPlan& channel) {
                              [&](std::size_t port) { return plan.owner(port).inputs.empty(); });
 }
 
-bool feeds_a_channel(const Deployment& deployment, std::size_t component) {
-  for (const std::size_t port : deployment.plan.components[component].outputs) {
-    for (const auto& [channel, index] : deployment.plan.ports[port].channels) {
-      if (deployment.channels[channel].producers[index] == component) {
+/// Whether what the component sends still reaches one that runs.
+bool is_heard(const Deployment& deployment, std::size_t component) {
+  const Plan& plan = deployment.plan;
+  const auto runs = [&](std::size_t port) {
+    return !deployment.omitted[plan.ports[port].component];
+  };
+  for (const std::size_t port : plan.components[component].outputs) {
+    for (const auto& [channel, index] : plan.ports[port].channels) {
+      if (deployment.channels[channel].producers[index] == component &&
+          std::ranges::any_of(plan.channels[channel].consumers, runs)) {
         return true;
       }
     }
   }
   return false;
+}
+
+/// For each component, whether the messages of `channels` can affect it.
+std::vector<bool> downstream_of(const Plan& plan, std::vector<std::size_t> channels) {
+  std::vector<bool> reached(plan.components.size());
+  while (!channels.empty()) {
+    const ChannelPlan& channel = plan.channels[channels.back()];
+    channels.pop_back();
+    for (const std::size_t input : channel.consumers) {
+      if (reached[plan.ports[input].component]) {
+        continue;
+      }
+      reached[plan.ports[input].component] = true;
+      for (const std::size_t output : plan.owner(input).outputs) {
+        for (const Attachment& fed : plan.ports[output].channels) {
+          channels.push_back(fed.channel);
+        }
+      }
+    }
+  }
+  return reached;
+}
+
+/// Omits each of `candidates` that nobody hears, and then in turn those that fed it, unless kept.
+void omit_unheard(Deployment& deployment, std::vector<std::size_t> candidates,
+                  const std::vector<bool>& kept) {
+  const Plan& plan = deployment.plan;
+  while (!candidates.empty()) {
+    const std::size_t component = candidates.back();
+    candidates.pop_back();
+    if (deployment.omitted[component] || is_heard(deployment, component)) {
+      continue;
+    }
+    deployment.omitted[component] = true;
+    for (const std::size_t input : plan.components[component].inputs) {
+      for (const Attachment& source : plan.ports[input].channels) {
+        for (const std::size_t port : plan.channels[source.channel].producers) {
+          if (!kept[plan.ports[port].component] && is_port_on_node(deployment, port)) {
+            candidates.push_back(plan.ports[port].component);
+          }
+        }
+      }
+    }
+  }
 }
 
 void note_flaws(const McapFile& file, const RecordingSummary& summary, ReplayChoice& choice) {
@@ -97,10 +147,7 @@ void stand_in_for_producers(Deployment& deployment, const std::vector<std::size_
       }
     }
   }
-  for (const std::size_t component : replaced) {
-    deployment.omitted[component] = deployment.plan.components[component].inputs.empty() &&
-                                    !feeds_a_channel(deployment, component);
-  }
+  omit_unheard(deployment, std::move(replaced), downstream_of(deployment.plan, channels));
 }
 
 bool outlives_replay(const Deployment& deployment) {

@@ -19,8 +19,8 @@ struct ReplayChoice {
 ReplayChoice choose_replayed(const Deployment& deployment, const McapFile& file,
                              const std::vector<std::string>& names, Diagnostics& diagnostics);
 
-/// Puts `host` in the place of the channels' producers on this node, and omits each component that
-/// is left with no input and nothing to feed.
+/// Puts `host` in the place of the channels' producers on this node. Omits those that have nothing
+/// else to feed, and the components that only served them and that the replay does not affect.
 void stand_in_for_producers(Deployment& deployment, const std::vector<std::size_t>& channels,
                             std::size_t host);
 
