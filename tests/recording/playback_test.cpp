@@ -15,6 +15,15 @@ struct Packed {
 };
 TAKT_MESSAGE(Packed, "play back/9.Packed", wide, numbers, image, names, small);
 
+struct Renamed {
+  std::uint64_t wide;
+  std::int32_t numbers[40];
+  std::uint8_t image[300];
+  char names[2][6];
+  std::int8_t small[2][2][2];
+};
+TAKT_MESSAGE(Renamed, "playback.Renamed", wide, numbers, image, names, small);
+
 struct Before {
   std::int32_t count;
   float level;
@@ -64,11 +73,14 @@ TEST(Playback, GivesBackRandomStructsByteForByte) {
   recording.writer.finish();
 
   const detail::McapFile file{recording.path};
-  detail::Playback playback{file, {{"packed", &detail::message_type<Packed>()}}};
-  for (const Packed& message : sent) {
-    ASSERT_EQ(std::memcmp(playback.next().value().bytes.data(), &message, sizeof message), 0);
+  // Under another name the fields are matched one by one, and not read straight back.
+  for (const auto* type : {&detail::message_type<Packed>(), &detail::message_type<Renamed>()}) {
+    detail::Playback playback{file, {{"packed", type}}};
+    for (const Packed& message : sent) {
+      ASSERT_EQ(std::memcmp(playback.next().value().bytes.data(), &message, sizeof message), 0);
+    }
+    EXPECT_FALSE(playback.next());
   }
-  EXPECT_FALSE(playback.next());
 }
 
 TEST(Playback, MatchesAChangedStructByItsFieldsNames) {

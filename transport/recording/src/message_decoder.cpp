@@ -35,6 +35,8 @@ MessageDecoder::MessageDecoder(const MessageType& type, const McapChannel& chann
   parse_with(json_ ? form_.schema() : *schema);
   if (type.encoding == Encoding::object) {
     binding_.emplace(form_.layout(), *parsed_->GetDescriptor(), json_);
+    own_schema_ =
+        protobuf && schema->name == form_.schema().name && schema->data == form_.schema().data;
     message_.resize(type.shape.size);
   }
 }
@@ -42,6 +44,9 @@ MessageDecoder::MessageDecoder(const MessageType& type, const McapChannel& chann
 std::span<const std::byte> MessageDecoder::decode(std::string_view payload) {
   if (parsed_ == nullptr) {
     return std::as_bytes(std::span{payload});
+  }
+  if (own_schema_ && form_.decode_own(payload, reinterpret_cast<std::byte*>(message_.data()))) {
+    return std::as_bytes(std::span{message_});
   }
   parse(payload);
   if (binding_) {

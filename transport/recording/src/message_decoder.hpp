@@ -33,6 +33,7 @@ class MessageDecoder {
   const MessageType& type_;
   RecordedForm form_;
   bool json_;
+  bool own_schema_ = false;  ///< It is the one that this type would be recorded with.
   std::optional<ProtobufSchema> schema_;
   std::unique_ptr<google::protobuf::Message> parsed_;  ///< Null if payloads pass as they are.
   std::optional<FieldBinding> binding_;

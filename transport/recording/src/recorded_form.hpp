@@ -36,6 +36,10 @@ class RecordedForm {
   /// `message`, as it lies in a lane, in wire format. Valid until the next call.
   std::string_view encode(std::span<const std::byte> message);
 
+  /// Fills in an object from what encode() made of one. False for any other bytes, even those that
+  /// protobuf would read as the same message.
+  bool decode_own(std::string_view wire, std::byte* object) const;
+
  private:
   const MessageType* type_;
   Layout layout_;
