@@ -1,0 +1,1 @@
+takt_bench(recording takt_runtime takt_recording)
