@@ -1,9 +1,9 @@
 """The node `script` of shout.yaml: it returns each line in capitals.
 
 It follows docs/wire-protocol.md, for one connection and one flow each way.
-Usage: shout.py HOST PORT [CA CERT KEY]
 """
 
+import argparse
 import importlib
 import socket
 import ssl
@@ -82,10 +82,10 @@ class Node:
             raise ConnectionError("the other node hung up")
         return data
 
-    def run(self) -> None:
+    def run(self, system: str) -> None:
         self.link.settimeout(10 * HEARTBEAT)
         self.say(hello=wire.Hello(
-            version=1, system="shout", node="script", peer="host",
+            version=1, system=system, node="script", peer="host",
             heartbeat_ns=int(HEARTBEAT * 1e9), types=[wire.Type(name="text")],
             sends=[wire.Flow(channel="shouted", max_size=MAX_SIZE)],
             receives=[wire.Flow(channel="lines", max_size=MAX_SIZE)]))
@@ -141,10 +141,18 @@ class Node:
             self.announced.CopyFrom(self.granted)
 
 
-if __name__ == "__main__":
-    if len(sys.argv) not in (3, 6):
-        sys.exit(__doc__)
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("host")
+    parser.add_argument("port", type=int)
+    parser.add_argument("--system", default="shout", help="the system's name")
+    parser.add_argument("--tls", nargs=3, default=[], metavar=("CA", "CERT", "KEY"))
+    arguments = parser.parse_args()
     try:
-        Node(connect(sys.argv[1], int(sys.argv[2]), sys.argv[3:])).run()
-    except (OSError, ValueError) as error:
+        Node(connect(arguments.host, arguments.port, arguments.tls)).run(arguments.system)
+    except OSError as error:
         sys.exit(f"shout.py: {error}")
+
+
+if __name__ == "__main__":
+    main()

@@ -91,6 +91,43 @@ channels:
   EXPECT_TRUE(eventually([&] { return nodes.has_logged("node 'b' has restarted"); }));
 }
 
+TEST(NodeCommand, KeepsReleaseTimesAndOrderBetweenClocksThatDifferByHours) {
+  std::vector<std::string> far{"unshare", "--map-root-user", "--time", "--monotonic", "25200"};
+  far.emplace_back("true");
+  if (run_program(far).status != 0) {
+    GTEST_SKIP() << "no permission to make a time namespace";
+  }
+  // Untranslated, a time would expire one way, and not be released for hours the other.
+  TwoNodes nodes{R"(
+components:
+  app: {kind: external, process: a, outputs: {far: uint64, near: uint64}, inputs: {in: uint64}}
+  relay: {kind: takt/relay, process: b}
+channels:
+  there: {from: app.far, to: relay.in, expire_after: 1h}
+  back: {from: [relay.out, app.near], to: app.in, release_after: 20ms,
+         order: timestamp, reorder_window: unlimited}
+)"};
+  far.back() = TAKT_PROGRAM;
+  far.insert(far.end(), {"run", nodes.file, "--process", "b"});
+  Program b{far};
+  System a = nodes.start("a");
+  const Time start = a.now();
+  for (std::uint64_t minute = 0; minute < 6; ++minute) {
+    a.output<std::uint64_t>(minute % 2 == 0 ? "app.far" : "app.near")
+        .send(minute, Time{start + std::chrono::minutes{minute}});
+  }
+  a.output<std::uint64_t>("app.far").close();
+  a.output<std::uint64_t>("app.near").close();
+  Input<std::uint64_t> in = a.input<std::uint64_t>("app.in");
+  for (std::uint64_t minute = 0; minute < 6; ++minute) {
+    ASSERT_EQ(next_of(in), minute) << b.err();
+    EXPECT_GE(a.now() - start, std::chrono::milliseconds{20});
+  }
+  const Duration offset{link_figure(a, "clock_offset_ns")};
+  EXPECT_EQ(std::chrono::round<std::chrono::hours>(offset).count(), 7);
+  EXPECT_EQ(b.wait().status, 0);
+}
+
 void expect_python_to_shout(bool tls) {
   const Scratch folder;
   const ReservedPort port;
@@ -112,6 +149,8 @@ void expect_python_to_shout(bool tls) {
                                   example + ".py",
                                   "127.0.0.1",
                                   number};
+  takt.insert(takt.end(), {"--set", "name=shout-" + number});
+  python.insert(python.end(), {"--system", "shout-" + number});
   if (tls) {
     ASSERT_EQ(
         run_program({TAKT_PROGRAM, "keygen", example + ".yaml", "--out", folder.path()}).status, 0);
@@ -121,7 +160,8 @@ void expect_python_to_shout(bool tls) {
                                key + "cert=" + (folder / (node + ".pem")).string(), "--set",
                                key + "key=" + (folder / (node + ".key")).string()});
     }
-    python.insert(python.end(), {folder / "ca.pem", folder / "script.pem", folder / "script.key"});
+    python.insert(python.end(),
+                  {"--tls", folder / "ca.pem", folder / "script.pem", folder / "script.key"});
   }
   Program host{takt, numbered_lines(8000, "quiet words ")};
   ASSERT_TRUE(eventually([&] { return !host.running() || dial_loopback(port.number()); }));

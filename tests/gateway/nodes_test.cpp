@@ -159,7 +159,7 @@ channels:
     delivery == "broadcast" ? out.send(5)
                             : out.send_to(out.consumer("c.y") | out.consumer("c.z"), 5);
     out.close();
-    for (const std::string port : {"c.z", "c.y", "c.x"}) {
+    for (const std::string_view port : {"c.z", "c.y", "c.x"}) {
       Input<Number> in = b.input<Number>(port);
       EXPECT_EQ(next_of(in).value_or(0), port == "c.x" && delivery == "multicast" ? 0 : 5);
     }

@@ -26,7 +26,7 @@ class TwoNodes {
       return tls ? ", tls: {ca: ca.pem, cert: " + node + ".pem, key: " + node + ".key}}\n" : "}\n";
     };
     file = folder.write(
-        "rig.yaml",
+        "rig-" + std::to_string(port_.number()) + ".yaml",
         "nodes:\n  a: {heartbeat: 10s" + keys("a") +
             "  b: {heartbeat: 10s, address: '127.0.0.1:" + std::to_string(proxy.port()) +
             "', listen: '127.0.0.1:" + std::to_string(port_.number()) + "'" + keys("b") +

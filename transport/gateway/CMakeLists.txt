@@ -10,10 +10,17 @@ add_custom_command(OUTPUT ${generated}/takt/wire.pb.cc ${generated}/takt/wire.pb
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/proto
   DEPENDS proto/takt/wire.proto)
 
+add_library(takt_wire OBJECT ${generated}/takt/wire.pb.cc)
+set_target_properties(takt_wire PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_include_directories(takt_wire SYSTEM PRIVATE ${generated})
+target_link_libraries(takt_wire PRIVATE protobuf::libprotobuf)
+
 takt_library(gateway)
-target_sources(takt_gateway PRIVATE ${generated}/takt/wire.pb.cc)
-set_source_files_properties(${generated}/takt/wire.pb.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_sources(takt_gateway PRIVATE $<TARGET_OBJECTS:takt_wire>)
+add_dependencies(takt_gateway takt_wire)
 target_include_directories(takt_gateway SYSTEM PRIVATE ${generated} ${ASIO_INCLUDE_DIR})
+target_compile_options(takt_gateway PRIVATE -fno-semantic-interposition)
+target_compile_definitions(takt_gateway PRIVATE ASIO_NO_DEPRECATED)
 target_link_libraries(takt_gateway PUBLIC takt_topology takt_config
   PRIVATE fmt::fmt OpenSSL::SSL protobuf::libprotobuf Threads::Threads)
 install(FILES proto/takt/wire.proto DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/takt)

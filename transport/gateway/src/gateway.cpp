@@ -147,6 +147,9 @@ class Gateway::Parts {
     const Connection::Admit admit = [this](const std::string& node) -> Link& {
       return find_peer(node).link;
     };
+    if (spins_) {
+      socket->unwatch();
+    }
     carriers_.emplace_back(std::move(socket), tls_ ? &*tls_ : nullptr, self_, dialled, admit, now);
   }
 

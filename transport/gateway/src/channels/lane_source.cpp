@@ -20,13 +20,8 @@ LaneSource::LaneSource(Wiring& wiring, Route route)
 bool LaneSource::peek(Record& record) {
   starved_ = false;
   peeked_ = Record::Kind::message;
-  const Status status = receiver_->acquire();
-  if (state_ && (status == Status::ok || status == Status::unchanged)) {
-    if (status == Status::ok || !has_value_) {
-      keep_newest_value();
-    }
-    receiver_->release();
-  } else if (status == Status::ok) {
+  const Status status = state_ ? refresh_value() : receiver_->acquire();
+  if (status == Status::ok && !state_) {
     describe_held(record);
     return true;
   }
@@ -90,11 +85,20 @@ void LaneSource::describe_held(Record& record) {
   }
 }
 
-void LaneSource::keep_newest_value() {
-  describe_held(last_value_);
-  std::ranges::copy(last_value_.payload, value_.data());
-  last_value_.payload = {value_.data(), last_value_.payload.size()};
-  has_value_ = value_unsent_ = true;
+Status LaneSource::refresh_value() {
+  // Reading an old value again would cost a copy, and could make its writer retry.
+  if (const Status status = receiver_->poll(); status != Status::ok && has_value_) {
+    return status;
+  }
+  const Status status = receiver_->acquire();
+  if (status == Status::ok || status == Status::unchanged) {
+    describe_held(last_value_);
+    std::ranges::copy(last_value_.payload, value_.data());
+    last_value_.payload = {value_.data(), last_value_.payload.size()};
+    has_value_ = value_unsent_ = true;
+    receiver_->release();
+  }
+  return status;
 }
 
 }  // namespace takt::detail::gateway

@@ -203,12 +203,12 @@ void Connection::check_health(Time now) {
 
 void Connection::fill(Time now) {
   outbox_.begin(now);
-  wire::Control control;
   if (last_words_.kind_case() != wire::Control::KIND_NOT_SET) {
     outbox_.add(last_words_);
     last_words_.Clear();
   }
   if (listening() && std::exchange(hello_due_, false)) {
+    wire::Control control;
     *control.mutable_hello() = (link_ != nullptr ? link_ : dialled_)->hello();
     outbox_.add(control);
   }
@@ -218,6 +218,7 @@ void Connection::fill(Time now) {
     link_->write_data(outbox_);
   } else if (phase_ == Phase::leaving) {
     link_->write_credit(outbox_, true);
+    wire::Control control;
     control.mutable_goodbye()->set_finished(parting_ == Parting::finished);
     outbox_.add(control);
     phase_ = Phase::left;

@@ -81,8 +81,8 @@ void Inflow::arrived(std::size_t count) {
 
 bool Inflow::deliver(const ClockOffset& clock) {
   const std::uint64_t before = credit_.delivered;
-  Record record;
   while (begin_ < end_) {
+    Record record;
     const std::size_t size = read_record(held(), size_ / 2, record, to_);
     if (size == 0) {
       break;

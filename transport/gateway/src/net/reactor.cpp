@@ -12,6 +12,7 @@
 #include <asio/steady_timer.hpp>
 #include <list>
 #include <stdexcept>
+#include <takt/core/detail/descriptor.hpp>
 #include <utility>
 
 #include <takt/config/detail/text.hpp>
@@ -50,11 +51,22 @@ class AsioSocket final : public Socket {
     shared_->tune();
   }
 
-  int descriptor() override { return shared_->socket.native_handle(); }
+  int descriptor() override {
+    return unwatched_ ? unwatched_.get() : shared_->socket.native_handle();
+  }
   const Endpoint& remote() const override { return remote_; }
   Readiness& readiness() override { return shared_->ready; }
 
+  void unwatch() override {
+    if (!unwatched_) {
+      unwatched_ = Descriptor{shared_->socket.release()};
+    }
+  }
+
   void watch() override {
+    if (unwatched_) {
+      shared_->socket.assign(to_asio(remote_).protocol(), unwatched_.release());
+    }
     watch_for(Tcp::socket::wait_read, shared_->ready.readable, shared_->awaits_read);
     watch_for(Tcp::socket::wait_write, shared_->ready.writable, shared_->awaits_write);
   }
@@ -103,6 +115,7 @@ class AsioSocket final : public Socket {
 
   std::shared_ptr<Shared> shared_;
   Endpoint remote_;
+  Descriptor unwatched_;
 };
 
 struct Listener {

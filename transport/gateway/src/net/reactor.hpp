@@ -39,6 +39,8 @@ class Socket {
   virtual Readiness& readiness() = 0;
   /// Asks the reactor to set those flags again, and end its wait, when they hold.
   virtual void watch() = 0;
+  /// Until the next watch(), the kernel need not tell the reactor of each packet.
+  virtual void unwatch() = 0;
 };
 
 /// Waits for sockets, a deadline or a wake-up. It outlives its sockets.

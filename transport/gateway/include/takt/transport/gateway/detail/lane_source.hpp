@@ -28,7 +28,7 @@ class LaneSource final : public Source {
 
  private:
   void describe_held(Record& record);
-  void keep_newest_value();
+  Status refresh_value();
 
   Route route_;
   std::unique_ptr<Receiver> receiver_;
