@@ -166,6 +166,13 @@ void report_syntax(const YAML::Exception& error, const std::shared_ptr<const Sou
   if (indent_end < text.size() && text[indent_end] == '\t') {
     diagnostics.error(position_at(source, indent_end), "a tab is used for indentation",
                       "YAML is indented with spaces");
+  } else if (const std::size_t space = text.rfind(":\u00a0", text.find('\n', offset));
+             space != std::string_view::npos) {
+    diagnostics.error(position_at(source, space + 1), "a no-break space follows this colon",
+                      "type an ordinary space");
+  } else if (text.substr(line_start).starts_with("```")) {
+    diagnostics.error(position_at(source, line_start), "this is a Markdown fence, not YAML",
+                      "remove the line");
   } else {
     diagnostics.error(position_at(source, offset), "this is not valid YAML: " + error.msg,
                       syntax_fix(error.msg));

@@ -95,6 +95,8 @@ TEST(Reader, NamesTheCauseOfBrokenYaml) {
   expect_mistake("components:\n  a:\n    kind: k\n^\tthread: t", "tab");
   expect_mistake("components: {a: {kind: k}^\n", "close the bracket");
   expect_mistake("components: {a: {^kind:k}}", "space after the colon");
+  expect_mistake("components:\n  a:\n    kind:^\u00a0k\n    thread: t", "no-break space");
+  expect_mistake("^```yaml\n" + clock_file + "```", "Markdown fence");
   expect_mistake("takt: ^2\nnovelty: 1", "reads version 1");
   expect_mistake("^- a\n- b", "must be a map");
   expect_mistake("^# nothing yet", "no components");
