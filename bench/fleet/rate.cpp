@@ -16,7 +16,7 @@
 namespace takt::bench {
 namespace {
 
-constexpr std::uint64_t events_per_slice = 8000;
+constexpr std::uint64_t events_per_slice = 4096;
 constexpr std::size_t event_size = 64;
 constexpr int events_under_way = 1024;
 constexpr std::chrono::seconds event_patience{20};

@@ -87,7 +87,7 @@ void measure_fleets(Session& session) {
 const Registration fleet_robots{
     {.name = "fleet/robots",
      .title = "The fleet example, by its size",
-     .text = "Each robot is a process that reports ten times a second and gets about one order a "
+     .text = "Each robot is a process that reports four times a second and gets about one order a "
              "second. All of them, the hub and one server share this machine.",
      .run = measure_fleets}};
 

@@ -17,11 +17,11 @@ class Robot : public takt::Component {
  public:
   explicit Robot(takt::Setup& setup) : reports_{setup.output<Status>("status")} {
     setup.on_time("drive", [this] {
-      status_.battery -= status_.battery > 0 ? 5 : 0;
+      status_.battery -= status_.battery > 0 ? 10 : 0;
       reports_.send(status_);
     });
     setup.on_message<std::string>("orders", [this](std::string_view order) {
-      if (order == "charge") {
+      if (order == "charge" && status_.battery <= 50) {
         status_ = {.charges = status_.charges + 1};
       }
     });

@@ -17,7 +17,7 @@ components:
     inputs: {orders: text}
     outputs: {status: fleet.Status}
     methods:
-      drive: {every: 100ms}
+      drive: {every: 250ms}
   dispatcher:
     kind: fleet/dispatcher
     process: hub

@@ -49,6 +49,33 @@ TEST_F(Fleet, FlagsWhatAnEarlierConsumerHadButDidNotHandle) {
   }
 }
 
+class TakesThree : public Component {
+ public:
+  explicit TakesThree(takt::Setup& setup) {
+    setup.on_message<std::uint64_t>("port", [this](std::uint64_t /*value*/) {
+      if (++taken_ == 3) {
+        finish();
+      }
+    });
+  }
+
+ private:
+  int taken_ = 0;
+};
+TAKT_COMPONENT(TakesThree, "test/takes_three");
+
+TEST_F(Fleet, LeavesWhatAFinishedComponentDidNotHandleToItsSuccessor) {
+  server.start();
+  System robot = join("robot");
+  send_range(out_of(robot), 0, 10);
+  ASSERT_TRUE(has_stored(robot, 10));
+  changes = {"components.hub={kind: test/takes_three, process: hub, inputs: {port: uint64}}"};
+  ASSERT_TRUE(join("hub").wait_for(patience));
+  changes.clear();
+  System hub = join("hub");
+  expect_range(in_of(hub), 3, 10);
+}
+
 TEST_F(Fleet, GivesAKilledWorkersJobsToTheOthers) {
   server.start();
   changes = {"channels.c.delivery=anycast", "channels.c.prefetch=3"};

@@ -53,6 +53,10 @@ class StreamReader final : public Flow {
       progress = true;
     }
     progress = acknowledge() || progress;
+    if (left_) {
+      stop();
+      close();
+    }
     if (topic_.is_shared() && now >= remind_at_) {
       answer_all("+WPI");
       remind_at_ = after(now, acknowledgement_wait / 4);
@@ -88,6 +92,8 @@ class StreamReader final : public Flow {
     if (topic_.is_shared()) {
       answer_all("-NAK");
     }
+    arrived_.clear();
+    owed_.clear();
   }
 
  private:
@@ -187,7 +193,12 @@ class StreamReader final : public Flow {
       return false;
     }
     const Counts counts = inlet_.counts(consumer_);
-    const std::uint64_t handled = counts.received + counts.dropped;
+    const ChannelShape& shape = topic_.channel.shape;
+    const bool lossy = is_lossy(shape.consumers[consumer_].when_full.value_or(shape.when_full));
+    // Whatever else was dropped was for an input that has left, and is its successor's.
+    const std::uint64_t given_up = lossy ? counts.dropped : counts.expired + counts.corrupt;
+    const std::uint64_t handled = counts.received + given_up;
+    left_ = given_up < counts.dropped;
     // An input takes from several producers' lanes in turn, so a count does not say which are done.
     if (inlet_.ends().size() > 1 && handled < handed_over_) {
       return false;
@@ -227,6 +238,7 @@ class StreamReader final : public Flow {
   std::int64_t doubtful_until_ = 0;
   bool gap_ = false;
   bool stopped_ = false;
+  bool left_ = false;
   int misses_ = 0;
   Time retry_at_;
   Time remind_at_;

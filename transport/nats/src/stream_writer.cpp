@@ -33,7 +33,8 @@ class StreamWriter final : public Flow {
     if (generation_ != connection_.generation() || (sent_ > 0 && now >= deadline_)) {
       start_again();
     }
-    if (!has_stream_ && !(has_stream_ = topic_.ensure_stream())) {
+    has_stream_ = has_stream_ || topic_.ensure_stream();
+    if (!has_stream_) {
       retry_at_ = after(Clock{}.now(), retry_pause);
       return answered;
     }
