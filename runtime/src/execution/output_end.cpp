@@ -37,6 +37,8 @@ OutputEnd::OutputEnd(const Deployment& deployment, std::size_t port)
 
 void OutputEnd::wire(const Builder& builder, RunState& state) {
   state_ = &state;
+  // Constructs it now: shut() hands it to another thread without ordering.
+  closed_sender();
   const std::size_t bell = state.control.port_bell(port_);
   std::vector<Sender*> ends;
   std::vector<std::size_t> consumer_counts;
