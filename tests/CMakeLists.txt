@@ -4,6 +4,8 @@ include(GoogleTest)
 find_program(TAKT_PYTHON python3 HINTS /usr/bin REQUIRED)
 
 set(installed ${CMAKE_CURRENT_BINARY_DIR}/installed)
+# 1 or 0. The list of sanitizers has a comma, which $<BOOL:...> would split it at.
+string(COMPARE NOTEQUAL "${TAKT_SANITIZE}" "" sanitized)
 
 # takt_installed_test(NAME LABEL COMMAND...): a test that finds an installed Takt, as a user would.
 function(takt_installed_test name label)

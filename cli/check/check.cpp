@@ -50,8 +50,7 @@ std::size_t Verdict::total_bytes() const {
 
 std::vector<std::string> Verdict::assumptions() const {
   return {
-      "Every method keeps to its 'takes', which includes its sends and receives, and to its "
-      "'sends'.",
+      "Every method keeps to its 'sends' and its 'takes', which includes sending and receiving.",
       fmt::format("A sleeping thread wakes within {} (--wake-up).",
                   detail::format_duration(wake_up)),
       "A thread has its CPU to itself, but for threads with the same 'cpu'.",

@@ -76,24 +76,24 @@ void print_recording(const McapContents& contents, const RecordingSummary& summa
 void print_recording_as_json(const McapContents& contents, const RecordingSummary& summary) {
   using Json = nlohmann::json;
   Json facts{{"system", summary.system},
-            {"writer", contents.library},
-            {"simulated", summary.simulated},
-            {"start_ns", summary.start},
-            {"duration_ns", summary.length.count()},
-            {"messages", total_messages(summary)},
-            {"bytes", contents.size},
-            {"indexed", contents.indexed},
-            {"cut_off", contents.cut_off},
-            {"attachments", Json::array()},
-            {"channels", Json::object()}};
+             {"writer", contents.library},
+             {"simulated", summary.simulated},
+             {"start_ns", summary.start},
+             {"duration_ns", summary.length.count()},
+             {"messages", total_messages(summary)},
+             {"bytes", contents.size},
+             {"indexed", contents.indexed},
+             {"cut_off", contents.cut_off},
+             {"attachments", Json::array()},
+             {"channels", Json::object()}};
   for (const detail::McapAttachment& attachment : contents.attachments) {
     facts["attachments"].push_back({{"name", attachment.name}, {"bytes", attachment.size}});
   }
   for (const auto& [name, topic] : summary.topics) {
     facts["channels"][name] = {{"type", topic.type},
-                              {"encoding", topic.encoding},
-                              {"messages", topic.messages},
-                              {"missed", topic.missed}};
+                               {"encoding", topic.encoding},
+                               {"messages", topic.messages},
+                               {"missed", topic.missed}};
   }
   std::cout << facts.dump(2, ' ', true, Json::error_handler_t::replace) << '\n';
 }

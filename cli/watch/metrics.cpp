@@ -162,6 +162,9 @@ std::string metrics_binding(const std::string& address) {
 }  // namespace
 
 struct MetricsServer::Parts {
+  Parts(std::function<Report()> report, const std::vector<std::string>& options)
+      : collector{std::make_shared<ReportCollector>(std::move(report))}, exposer{options} {}
+
   std::shared_ptr<prometheus::Collectable> collector;
   prometheus::Exposer exposer;
 };
@@ -180,8 +183,7 @@ MetricsServer::MetricsServer(const Arguments& arguments, std::function<Report()>
                                          "request_timeout_ms", "2000"};
   try {
     const AllSignalsBlocked blocked;
-    parts_.reset(new Parts{std::make_shared<ReportCollector>(std::move(report)),
-                           prometheus::Exposer{options}});
+    parts_ = std::make_unique<Parts>(std::move(report), options);
   } catch (const std::runtime_error&) {
     throw RunError{
         fmt::format("cannot serve metrics at {}: the port is taken or reserved, or the host is not "

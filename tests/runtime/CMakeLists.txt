@@ -7,4 +7,4 @@ target_link_libraries(runtime_test_components PRIVATE takt::takt)
 takt_test(runtime takt::takt takt_shm nlohmann_json::nlohmann_json)
 add_dependencies(runtime_test takt runtime_test_components)
 target_compile_definitions(runtime_test PRIVATE TAKT_PROGRAM="$<TARGET_FILE:takt>"
-  $<$<BOOL:${TAKT_SANITIZE}>:TAKT_SANITIZE>)
+  $<${sanitized}:TAKT_SANITIZE>)

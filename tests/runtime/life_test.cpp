@@ -164,7 +164,8 @@ TEST_F(Life, WakesAMethodThatWaitsForRoomAfterAnotherHasWaitedInASend) {
   define("test/both", [this](takt::Setup& setup, Scripted&) {
     auto out = setup.output<Number>("out");
     setup.on_message<Number>("in", [out](Number n) mutable { out.send(n); });
-    setup.on_message<Number>("poke", [this, out](Number) mutable { journal.add(to_string(out.send(0, 20ms))); });
+    setup.on_message<Number>(
+        "poke", [this, out](Number) mutable { journal.add(to_string(out.send(0, 20ms))); });
   });
   System system = load(R"(components:
   app: {kind: external, outputs: {out: uint64, poke: uint64}, inputs: {in: uint64}}

@@ -4,7 +4,7 @@ takt_test(system_file takt_runtime nlohmann_json::nlohmann_json)
 add_dependencies(system_file_test takt)
 target_compile_definitions(system_file_test PRIVATE
   TAKT_PROGRAM="$<TARGET_FILE:takt>" TAKT_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
-  TAKT_BUDGET_TRIALS=$<IF:$<BOOL:${TAKT_SANITIZE}>,25,500>)
+  TAKT_BUDGET_TRIALS=$<IF:${sanitized},25,500>)
 
 if(NOT TAKT_SANITIZE)
   add_test(NAME Schema.AgreesWithTheReader
