@@ -48,8 +48,8 @@ TEST_F(Fleet, TellsWhichInstanceSentAMessageWhateverItsName) {
 TEST_F(Fleet, AddressesOneInstance) {
   server.start();
   for (const std::string delivery : {"unicast", "broadcast"}) {
-    changes = {"channels={" + delivery +
-               ": {from: hub.port, to: robot.port, via: fleet, delivery: " + delivery + "}}"};
+    const std::string keys = ": {from: hub.port, to: robot.port, via: fleet, delivery: " + delivery;
+    changes = {("channels={" + delivery).append(keys).append("}}")};
     System hub = join("hub");
     System star = join("robot", "*");
     System other = join("robot", "r2");
@@ -87,13 +87,15 @@ TEST_F(Fleet, AnswersEachInstancesOwnCalls) {
   server.start();
   changes = {"channels.c={clients: robot.port, server: hub.port, via: fleet}"};
   System hub = join("hub");
-  auto doubler = std::async(std::launch::async, [server = hub.server<std::uint64_t, std::uint64_t>(
-                                                     "hub.port")]() mutable {
-    Responder<std::uint64_t> responder;
-    for (std::uint64_t request = 0; server.receive(request, responder, patience) == Status::ok;) {
-      responder.send(2 * request);
-    }
-  });
+  [[maybe_unused]] const auto doubler =
+      std::async(std::launch::async,
+                 [server = hub.server<std::uint64_t, std::uint64_t>("hub.port")]() mutable {
+                   Responder<std::uint64_t> responder;
+                   for (std::uint64_t request = 0;
+                        server.receive(request, responder, patience) == Status::ok;) {
+                     responder.send(2 * request);
+                   }
+                 });
   for (const std::uint64_t number : {4, 21}) {
     System robot = join("robot", std::to_string(number));
     auto client = robot.client<std::uint64_t, std::uint64_t>("robot.port");

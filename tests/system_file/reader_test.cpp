@@ -178,8 +178,8 @@ TEST(Limits, RefuseAliasesThatLoopOrExplode) {
   std::string bomb = "x-0: &a0 [1, 2, 3, 4, 5, 6, 7, 8]\n";
   for (int i = 1; i < 40; ++i) {
     const std::string inner = "*a" + std::to_string(i - 1);
-    bomb +=
-        "x-" + std::to_string(i) + ": &a" + std::to_string(i) + " [" + inner + ", " + inner + "]\n";
+    bomb += "x-" + std::to_string(i) + ": &a" + std::to_string(i);
+    bomb.append(" [").append(inner).append(", ").append(inner).append("]\n");
   }
   EXPECT_THAT(Checked{bomb}.said(), HasSubstr("more than 1000000 values"));
 }

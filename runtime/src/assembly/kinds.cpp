@@ -64,6 +64,7 @@ std::vector<std::string> retry_names() {
   return keys_of(registered().strategies);
 }
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): try_emplace moves from it.
 bool register_retry(std::string name, AnyRetry strategy) {
   const std::scoped_lock lock{registered().mutex};
   return registered().strategies.try_emplace(std::move(name), std::move(strategy)).second;

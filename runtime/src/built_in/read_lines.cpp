@@ -106,8 +106,11 @@ class ReadLines final : public Component {
 
  private:
   bool send_line() {
-    if (!line_ && (line_ = source_->next(instance_->state->clock.simulated()))) {
-      read_stamp();
+    if (!line_) {
+      line_ = source_->next(instance_->state->clock.simulated());
+      if (line_) {
+        read_stamp();
+      }
     }
     if (line_ &&
         (stamp_column_ != 0 ? out_.send(*line_, stamp_) : out_.send(*line_)) == Status::ok) {

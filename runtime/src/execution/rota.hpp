@@ -36,7 +36,8 @@ class Rota {
     if (turn < active_.size()) {
       Method& method = *active_[turn];
       RingReader* const ring = method.plain ? method.receiver->direct() : nullptr;
-      if (ring != nullptr && ring->look() == phase::filled && method.obstacle() == nullptr) [[likely]] {
+      if (ring != nullptr && ring->look() == phase::filled && method.obstacle() == nullptr)
+          [[likely]] {
         cursor_ = turn + 1;
         method.idle_rounds = 0;
         return {&method, ring};

@@ -177,7 +177,11 @@ class Replayer final : public Bridge {
 
   /// Begins once the node's processes have all started.
   bool has_begun() {
-    if (start_ == never && (start_ = context_->start_time()) != never) {
+    if (start_ != never) {
+      return true;
+    }
+    start_ = context_->start_time();
+    if (start_ != never) {
       skip_before_ = context_->restarted() ? context_->clock().now() : Time::min();
       for (ReplayFeed& feed : feeds_) {
         // A merge waits for a silent producer, which should therefore close after its last message.

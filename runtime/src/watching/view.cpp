@@ -34,7 +34,10 @@ class SeenNode {
   const std::deque<SeenChannel>& channels() const { return channels_; }
 
   void refresh() {
-    if (!control_ && (control_segment_ = Segment::open(files_.control(), false))) {
+    if (!control_) {
+      control_segment_ = Segment::open(files_.control(), false);
+    }
+    if (!control_ && control_segment_) {
       catalog_ = decode_control_catalog(control_segment_->catalog());
       Control control{catalog_};
       require(control.bytes() <= control_segment_->size());

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
 #include <takt/config/detail/text.hpp>
@@ -103,9 +104,10 @@ std::string list_difference(const std::string& list, const Json& ours, const Jso
     }
     const std::string name = quote((i < ours.size() ? ours : theirs)[i].value("name", ""));
     if (i < ours.size() && i < theirs.size() && ours[i]["name"] == theirs[i]["name"]) {
-      return "among the " + list + ", " + name + " differs in " + differing_key(ours[i], theirs[i]);
+      return fmt::format("among the {}, {} differs in {}", list, name,
+                         differing_key(ours[i], theirs[i]));
     }
-    return "it has other " + list + ", starting at " + name;
+    return fmt::format("it has other {}, starting at {}", list, name);
   }
   return {};
 }
