@@ -9,7 +9,8 @@ namespace {
 
 using Place = Method::Place;
 
-/// An input that is found empty so often in a row is armed, unless its thread has only a few.
+/// An input that is found empty so often in a row is armed, unless its thread has only a few, or
+/// it is in no other's way. Arming makes its producer pay for a fence with each message.
 constexpr std::uint32_t idle_rounds_before_arming = 256;
 constexpr std::size_t few_inputs = 4;
 
@@ -56,8 +57,9 @@ bool Rota::examine(Method& method, Duration gap) {
     method.closed = true;
     closed_.push_back(&method);
   }
+  const bool crowded = count_ > few_inputs && active_.size() > 1;
   const bool idle = method.closed || method.receiver == nullptr ||
-                    (method.idle_rounds >= idle_rounds_before_arming && count_ > few_inputs);
+                    (method.idle_rounds >= idle_rounds_before_arming && crowded);
   if (!idle || !arm(method)) {
     ++cursor_;
   }
