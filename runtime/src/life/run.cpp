@@ -55,6 +55,9 @@ void Run::join(const LoadOptions& options, const Launch& how) {
       input.leave();
     }
   }
+  for (std::size_t port = 0; port < deployment.plan.ports.size(); ++port) {
+    ports_by_name_.emplace(deployment.plan.port_name(port), port);
+  }
   add_executors();
   steward_.emplace(assembly(), *state_);
   if (how.simulated) {
@@ -111,9 +114,6 @@ std::size_t Run::external_port(std::string_view name, Direction direction,
                                const MessageType& type) {
   const Deployment& deployment = assembly().deployment;
   const Plan& plan = deployment.plan;
-  for (std::size_t port = ports_by_name_.size(); port < plan.ports.size(); ++port) {
-    ports_by_name_.emplace(plan.port_name(port), port);
-  }
   const char* const noun = direction == Direction::input ? "input" : "output";
   for (auto [entry, end] = ports_by_name_.equal_range(std::string{name}); entry != end; ++entry) {
     const PortPlan& port = plan.ports[entry->second];
