@@ -20,21 +20,21 @@ BudgetJson reason_or_null(std::string_view reason) {
   return reason.empty() ? BudgetJson() : BudgetJson(reason);
 }
 
-BudgetJson located(const Position& at, const std::string& message) {
+BudgetJson located(const detail::Position& at, const std::string& message) {
   return {{"file", at.known() ? BudgetJson(at.source->name) : BudgetJson()},
           {"line", at.line},
-          {"column", column_of(at)},
+          {"column", detail::column_of(at)},
           {"message", message}};
 }
 
-BudgetJson diagnostics_json(const Diagnostics& diagnostics) {
+BudgetJson diagnostics_json(const detail::Diagnostics& diagnostics) {
   BudgetJson all = BudgetJson::array();
-  for (const Diagnostic& diagnostic : diagnostics.sorted()) {
+  for (const detail::Diagnostic& diagnostic : diagnostics.sorted()) {
     BudgetJson one = located(diagnostic.at, diagnostic.message);
-    one["severity"] = diagnostic.severity == Severity::error ? "error" : "warning";
+    one["severity"] = diagnostic.severity == detail::Severity::error ? "error" : "warning";
     one["fix"] = diagnostic.fix;
     one["notes"] = BudgetJson::array();
-    for (const Note& note : diagnostic.notes) {
+    for (const detail::Note& note : diagnostic.notes) {
       one["notes"].push_back(located(note.at, note.message));
     }
     all.push_back(std::move(one));

@@ -14,7 +14,7 @@ namespace {
 int check_file(const Arguments& arguments) {
   Verdict verdict{.wake_up =
                       arguments.get<Duration>("--wake-up").value_or(detail::default_wake_up)};
-  Diagnostics& diagnostics = verdict.diagnostics;
+  detail::Diagnostics& diagnostics = verdict.diagnostics;
   detail::CheckedSystem checked =
       detail::check_system(read_system(arguments, diagnostics), diagnostics);
   verdict.plan = std::move(checked.plan);

@@ -5,14 +5,14 @@
 #include <string>
 #include <vector>
 
-#include <takt/config/diagnostics.hpp>
+#include <takt/config/detail/diagnostics.hpp>
 #include <takt/topology/detail/budget.hpp>
 
 namespace takt::cli {
 
 /// All that `takt check` has found out.
 struct Verdict {
-  Diagnostics diagnostics;
+  detail::Diagnostics diagnostics;
   detail::Plan plan;
   std::vector<std::size_t> channel_bytes;
   Duration wake_up{0};

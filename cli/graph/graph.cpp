@@ -14,7 +14,7 @@ int graph_file(const Arguments& arguments) {
       {"dot", to_dot}, {"mermaid", to_mermaid}, {"svg", to_svg}};
   const std::string format = arguments.get("--format").value_or("dot");
   const auto writer = writers.find(detail::folded(format));
-  Diagnostics diagnostics;
+  detail::Diagnostics diagnostics;
   if (writer == writers.end()) {
     diagnostics.error({}, "--format: " + detail::quote(format) + " is not a choice",
                       detail::suggest(format, {"dot", "mermaid", "svg"}));

@@ -21,7 +21,7 @@ SystemSpec system_to_certify(const Arguments& arguments) {
     return {};
   }
   // The system is not checked: a missing 'tls' is the mistake that its user is about to mend.
-  Diagnostics diagnostics;
+  detail::Diagnostics diagnostics;
   SystemSpec spec = read_system(arguments, diagnostics);
   diagnostics.throw_if_errors();
   return spec;

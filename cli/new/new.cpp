@@ -46,16 +46,15 @@ int new_project(const Arguments& arguments) {
   const fs::path directory = *arguments.get("NAME");
   const fs::path whole = directory.empty() ? directory : fs::absolute(directory).lexically_normal();
   const std::string name = (whole.has_filename() ? whole : whole.parent_path()).filename();
-  Diagnostics diagnostics;
   if (!is_project_name(name)) {
-    diagnostics.error(
-        {}, detail::quote(name) + " cannot be a project's name",
-        "use up to 64 letters, digits, - and _, a letter first, and not 'takt' itself");
-  } else if (fs::exists(directory) && !(fs::is_directory(directory) && fs::is_empty(directory))) {
-    diagnostics.error({}, detail::quote(directory.string()) + " exists already",
-                      "choose another name, or an empty folder");
+    throw ConfigError{
+        detail::quote(name) + " cannot be a project's name",
+        "use up to 64 letters, digits, - and _, a letter first, and not 'takt' itself"};
   }
-  diagnostics.throw_if_errors();
+  if (fs::exists(directory) && !(fs::is_directory(directory) && fs::is_empty(directory))) {
+    throw ConfigError{detail::quote(directory.string()) + " exists already",
+                      "choose another name, or an empty folder"};
+  }
 
   fs::create_directories(directory);
   for (const ProjectFile& file : project_files) {

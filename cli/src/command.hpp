@@ -8,7 +8,7 @@
 #include <vector>
 
 #include <takt/config/detail/convert.hpp>
-#include <takt/config/diagnostics.hpp>
+#include <takt/config/detail/diagnostics.hpp>
 
 // A subcommand is one file that declares what it takes and registers itself:
 //
@@ -53,7 +53,7 @@ class Arguments {
     if (!has(name)) {
       return std::nullopt;
     }
-    Diagnostics diagnostics;
+    detail::Diagnostics diagnostics;
     std::optional<T> value = detail::convert<T>(all(name).back(), name, diagnostics);
     diagnostics.throw_if_errors();
     return value;

@@ -40,11 +40,9 @@ void refuse_extras(const CLI::App& app, const std::vector<std::string>& known, b
     const char* const noun = option       ? "unknown option "
                              : of_program ? "unknown command "
                                           : "unexpected argument ";
-    Diagnostics diagnostics;
-    diagnostics.error({}, noun + detail::quote(word),
+    throw ConfigError{noun + detail::quote(word),
                       option != of_program ? detail::suggest(word.substr(0, word.find('=')), known)
-                                           : "see 'takt --help'");
-    diagnostics.throw_if_errors();
+                                           : "see 'takt --help'"};
   }
 }
 
@@ -91,11 +89,9 @@ int parse_and_run(int count, char** words) {
     return program.exit(request);
   } catch (const CLI::ParseError& error) {
     const auto chosen = program.get_subcommands();
-    Diagnostics diagnostics;
-    diagnostics.error(
-        {}, error.what(),
-        "see 'takt " + (chosen.empty() ? "" : chosen[0]->get_name() + " ") + "--help'");
-    diagnostics.throw_if_errors();
+    throw ConfigError{
+        error.what(),
+        "see 'takt " + (chosen.empty() ? "" : chosen[0]->get_name() + " ") + "--help'"};
   }
   return run_chosen(program);
 }

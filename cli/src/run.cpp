@@ -106,7 +106,7 @@ int supervise(detail::Plan plan, const std::vector<std::size_t>& processes,
   return status;
 }
 
-int run_here(SystemSpec spec, Diagnostics diagnostics, const Arguments& arguments,
+int run_here(SystemSpec spec, detail::Diagnostics diagnostics, const Arguments& arguments,
              detail::Bridges bridges, bool supervised) {
   for (ThreadSpec& thread : spec.threads) {
     if (thread.external.value_or(false)) {
@@ -145,9 +145,9 @@ int run_file(const Arguments& arguments) {
   const LoadOptions options = load_options(arguments);
   check_report_path(arguments);
 
-  Diagnostics diagnostics;
+  detail::Diagnostics diagnostics;
   SystemSpec spec = read_system(arguments, diagnostics);
-  Diagnostics of_plan = diagnostics;
+  detail::Diagnostics of_plan = diagnostics;
   detail::Plan plan = detail::check(spec, of_plan);
   catch_stop_signals(detail::after(Time{plan.drain}, beyond_drain).time_since_epoch(), supervised);
   const std::vector<std::size_t> processes = detail::chosen_processes(plan, options, of_plan);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <takt/config/read.hpp>
+#include <takt/config/detail/read.hpp>
 
 #include "command.hpp"
 
@@ -20,8 +20,8 @@ inline Parameter set_parameter() {
 }
 
 /// For a command that declares both parameters.
-inline SystemSpec read_system(const Arguments& arguments, Diagnostics& diagnostics) {
-  return read_system_file(*arguments.get("FILE"), diagnostics, arguments.all("--set"));
+inline SystemSpec read_system(const Arguments& arguments, detail::Diagnostics& diagnostics) {
+  return detail::read_system_file(*arguments.get("FILE"), diagnostics, arguments.all("--set"));
 }
 
 }  // namespace takt::cli

@@ -23,16 +23,13 @@ struct Glyph {
 };
 
 Glyph first_glyph(std::string_view text) {
-  const std::size_t bytes = detail::character_length(text);
+  const auto [character, bytes] = detail::first_code_point(text);
   static const locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
   if (bytes <= 1 || utf8 == nullptr) {
     return {std::max<std::size_t>(bytes, 1), 1};
   }
   const locale_t before = uselocale(utf8);
-  wchar_t character = 0;
-  std::mbstate_t state{};
-  std::mbrtowc(&character, text.data(), bytes, &state);
-  const int cells = wcwidth(character);
+  const int cells = wcwidth(static_cast<wchar_t>(character));
   uselocale(before);
   return {bytes, cells < 0 ? 1 : static_cast<std::size_t>(cells)};
 }

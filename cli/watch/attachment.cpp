@@ -35,7 +35,7 @@ void catch_interruptions() {
 std::vector<Parameter> watch_parameters(std::vector<Parameter> own) {
   own.insert(own.begin(), file_parameter());
   own.push_back(
-      {.name = "--node", .value = "NODE", .help = "Only this node of those running here"});
+      {.name = "--node", .value = "NAME", .help = "Only this node of those running here"});
   own.push_back({.name = "--instance", .value = "NAME", .help = "That copy of the node"});
   own.push_back(set_parameter());
   return own;
@@ -45,7 +45,7 @@ WatchedSystem::WatchedSystem(const Arguments& arguments)
     : node_{arguments.get("--node").value_or("")},
       instance_{arguments.get("--instance").value_or("")} {
   // Only the name matters, so a variable that is set where the system runs need not be set here.
-  Diagnostics diagnostics;
+  detail::Diagnostics diagnostics;
   spec_ = read_system(arguments, diagnostics);
   if (!spec_.name || !spec_.source) {
     diagnostics.throw_if_errors();
@@ -74,21 +74,27 @@ bool WatchedSystem::attach() {
 const detail::ChannelView& WatchedSystem::channel(const std::string& name) {
   const detail::ChannelView* const found = view_->channel(name);
   if (found == nullptr) {
-    std::vector<std::string> names;
-    for (const auto& entry : view_->report().channels) {
-      names.push_back(entry.first);
-    }
-    Diagnostics diagnostics;
-    diagnostics.error({}, "the running system has no channel " + detail::quote(name),
-                      detail::suggest(name, names));
-    throw ConfigError{std::move(diagnostics)};
+    throw ConfigError{"the running system has no channel " + detail::quote(name),
+                      detail::suggest(name, channel_names())};
   }
   if (!found->type.portable) {
-    throw ConfigError{fmt::format("the type {} of channel {} cannot leave its process, because {}",
-                                  detail::quote(found->type.name), detail::quote(name),
-                                  found->type.why_unportable)};
+    throw ConfigError{why_unobservable(name, *found)};
   }
   return *found;
+}
+
+std::vector<std::string> WatchedSystem::channel_names() {
+  std::vector<std::string> names;
+  for (const auto& entry : view_->report().channels) {
+    names.push_back(entry.first);
+  }
+  return names;
+}
+
+std::string why_unobservable(const std::string& name, const detail::ChannelView& channel) {
+  return fmt::format("the type {} of channel {} cannot leave its process, because {}",
+                     detail::quote(channel.type.name), detail::quote(name),
+                     channel.type.why_unportable);
 }
 
 bool WatchedSystem::pause(Duration duration) {

@@ -2,7 +2,6 @@
 
 // What the commands that watch a running system have in common.
 
-#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -32,6 +31,7 @@ class WatchedSystem {
 
   /// Throws ConfigError if there is no such channel, or its messages cannot be seen from outside.
   const detail::ChannelView& channel(const std::string& name);
+  std::vector<std::string> channel_names();
 
   /// Waits, and says whether to go on: not once the system has ended or a signal has come.
   bool pause(Duration duration);
@@ -43,6 +43,9 @@ class WatchedSystem {
   std::string instance_;
   std::optional<detail::View> view_;
 };
+
+/// A sentence about a channel whose type is not portable.
+std::string why_unobservable(const std::string& name, const detail::ChannelView& channel);
 
 /// How long an observer that has found nothing waits before it looks again.
 inline constexpr Duration observer_period = std::chrono::microseconds{500};

@@ -151,7 +151,7 @@ class AllSignalsBlocked {
 };
 
 std::string metrics_binding(const std::string& address) {
-  Diagnostics diagnostics;
+  detail::Diagnostics diagnostics;
   const auto endpoint =
       detail::convert_with(detail::parse_endpoint, address, "--metrics", diagnostics);
   diagnostics.throw_if_errors();

@@ -26,13 +26,13 @@ std::set<std::string> channels_to_record(WatchedSystem& system, const Arguments&
     system.channel(name);
   }
   if (named.empty()) {
-    for (const auto& entry : system.view().report().channels) {
-      try {
-        system.channel(entry.first);
-        names.insert(entry.first);
-      } catch (const ConfigError& error) {
+    for (const std::string& name : system.channel_names()) {
+      if (const detail::ChannelView& channel = *system.view().channel(name);
+          channel.type.portable) {
+        names.insert(name);
+      } else {
         std::cerr << "warning: not recorded: "
-                  << detail::terminal_safe(error.diagnostics().sorted().front().message) << '\n';
+                  << detail::terminal_safe(why_unobservable(name, channel)) << '\n';
       }
     }
   }

@@ -1,4 +1,4 @@
-#include <takt/config/diagnostics.hpp>
+#include <takt/config/detail/diagnostics.hpp>
 
 #include <fmt/core.h>
 
@@ -9,7 +9,7 @@
 
 #include <takt/config/detail/text.hpp>
 
-namespace takt {
+namespace takt::detail {
 namespace {
 
 constexpr std::size_t most_printed = 1000;
@@ -50,10 +50,10 @@ std::string source_excerpt(const Position& at, const std::string& fix) {
     after = {after.begin(), std::find_if(&after[excerpt_reach], after.end(), starts_character)};
     right = "...";
   }
-  left += detail::terminal_safe(before);
-  return fmt::format("{:5} | {}{}{}\n      | {}^{}{}\n", at.line, left,
-                     detail::terminal_safe(after), right, std::string(count_characters(left), ' '),
-                     fix.empty() ? "" : " ", detail::terminal_safe(fix));
+  left += terminal_safe(before);
+  return fmt::format("{:5} | {}{}{}\n      | {}^{}{}\n", at.line, left, terminal_safe(after), right,
+                     std::string(count_characters(left), ' '), fix.empty() ? "" : " ",
+                     terminal_safe(fix));
 }
 
 std::string render(const Position& at, std::string_view label, const std::string& message,
@@ -61,14 +61,14 @@ std::string render(const Position& at, std::string_view label, const std::string
   const bool has_line = at.known() && at.line > 0;
   std::string text;
   if (at.known()) {
-    text = detail::terminal_safe(at.source->name);
+    text = terminal_safe(at.source->name);
     text += has_line ? fmt::format(":{}:{}: ", at.line, column_of(at)) : ": ";
   }
-  text += fmt::format("{}: {}\n", label, detail::terminal_safe(message));
+  text += fmt::format("{}: {}\n", label, terminal_safe(message));
   if (has_line) {
     text += source_excerpt(at, fix);
   } else if (!fix.empty()) {
-    text += fmt::format("  {}\n", detail::terminal_safe(fix));
+    text += fmt::format("  {}\n", terminal_safe(fix));
   }
   return text;
 }
@@ -78,12 +78,6 @@ std::string without_last_newline(std::string text) {
     text.pop_back();
   }
   return text;
-}
-
-Diagnostics one_error(const std::string& message) {
-  Diagnostics diagnostics;
-  diagnostics.error({}, message);
-  return diagnostics;
 }
 
 }  // namespace
@@ -164,10 +158,14 @@ void Diagnostics::throw_if_errors() const {
   }
 }
 
-ConfigError::ConfigError(Diagnostics diagnostics)
-    : std::runtime_error{without_last_newline(diagnostics.to_string())},
-      diagnostics_{std::make_shared<const Diagnostics>(std::move(diagnostics))} {}
+}  // namespace takt::detail
 
-ConfigError::ConfigError(const std::string& message) : ConfigError{one_error(message)} {}
+namespace takt {
+
+ConfigError::ConfigError(const std::string& message, const std::string& fix)
+    : std::runtime_error{detail::without_last_newline(detail::render({}, "error", message, fix))} {}
+
+ConfigError::ConfigError(const detail::Diagnostics& diagnostics)
+    : std::runtime_error{detail::without_last_newline(diagnostics.to_string())} {}
 
 }  // namespace takt

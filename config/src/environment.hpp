@@ -3,7 +3,7 @@
 #include <optional>
 #include <string_view>
 
-#include <takt/config/diagnostics.hpp>
+#include <takt/config/detail/diagnostics.hpp>
 #include <takt/config/value.hpp>
 
 namespace takt::detail {

@@ -28,7 +28,7 @@ Value assigned_value(const std::string& text, const Position& at) {
   Value value{text};
   if (text.find_first_of("[{\"'") == 0) {
     Diagnostics syntax;
-    auto parsed = parse_yaml(std::make_shared<const Source>(Source{{}, text}), syntax);
+    auto parsed = parse_yaml(std::make_shared<const SourceText>(SourceText{{}, text}), syntax);
     if (parsed && !syntax.has_errors()) {
       value = std::move(*parsed);
     }
@@ -129,7 +129,8 @@ class PathWalker {
 }  // namespace
 
 void apply_override(Value& root, const std::string& assignment, Diagnostics& diagnostics) {
-  const Position at{std::make_shared<const Source>(Source{"--set " + assignment, assignment})};
+  const Position at{
+      std::make_shared<const SourceText>(SourceText{"--set " + assignment, assignment})};
   const std::size_t equals = assignment.find('=');
   const std::string_view path = std::string_view{assignment}.substr(0, equals);
   if (equals == std::string::npos || path.empty() || path.starts_with('.') || path.ends_with('.') ||

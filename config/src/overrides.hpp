@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include <takt/config/diagnostics.hpp>
+#include <takt/config/detail/diagnostics.hpp>
 #include <takt/config/value.hpp>
 
 namespace takt::detail {

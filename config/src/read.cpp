@@ -1,4 +1,4 @@
-#include <takt/config/read.hpp>
+#include <takt/config/detail/read.hpp>
 
 #include <system_error>
 
@@ -8,7 +8,7 @@
 #include "source.hpp"
 #include "yaml.hpp"
 
-namespace takt {
+namespace takt::detail {
 namespace {
 
 SystemSpec unreadable_system() {
@@ -21,24 +21,24 @@ SystemSpec unreadable_system() {
 
 SystemSpec read_system_file(const std::filesystem::path& file, Diagnostics& diagnostics,
                             const Overrides& overrides) {
-  const auto bytes = detail::read_bytes(file, diagnostics);
+  const auto bytes = read_bytes(file, diagnostics);
   return bytes ? read_system_text(*bytes, file, diagnostics, overrides) : unreadable_system();
 }
 
 SystemSpec read_system_text(std::string_view text, const std::filesystem::path& file,
                             Diagnostics& diagnostics, const Overrides& overrides) {
-  const auto source = detail::decode_source(file.string(), text, diagnostics);
-  auto root = source ? detail::parse_yaml(source, diagnostics) : std::nullopt;
+  const auto source = decode_source(file.string(), text, diagnostics);
+  auto root = source ? parse_yaml(source, diagnostics) : std::nullopt;
   if (!root) {
     return unreadable_system();
   }
   std::erase_if(root->entries, [](const Entry& entry) { return entry.name->starts_with("x-"); });
   for (const std::string& assignment : overrides) {
-    detail::apply_override(*root, assignment, diagnostics);
+    apply_override(*root, assignment, diagnostics);
   }
-  detail::expand_environment(*root, diagnostics);
+  expand_environment(*root, diagnostics);
 
-  SystemSpec spec = detail::read_sections(*root, diagnostics);
+  SystemSpec spec = read_sections(*root, diagnostics);
   if (!spec.name.written()) {
     spec.name = Name{file.stem().string(), Position{source}};
   }
@@ -48,4 +48,4 @@ SystemSpec read_system_text(std::string_view text, const std::filesystem::path& 
   return spec;
 }
 
-}  // namespace takt
+}  // namespace takt::detail

@@ -1,7 +1,6 @@
 #include "source.hpp"
 
 #include <fmt/core.h>
-#include <iconv.h>
 
 #include <algorithm>
 #include <array>
@@ -10,45 +9,38 @@
 #include <cstdio>
 #include <system_error>
 
+#include <takt/config/detail/wide_text.hpp>
+
 #include "limits.hpp"
 
 namespace takt::detail {
 namespace {
 
 Position whole_file(std::string name) {
-  return {std::make_shared<const Source>(Source{std::move(name), {}})};
+  return {std::make_shared<const SourceText>(SourceText{std::move(name), {}})};
 }
 
 /// By the byte-order mark, or else by the zero bytes of a first character that is ASCII. Null for
 /// UTF-8.
 const char* wide_encoding(std::string_view bytes) {
   using namespace std::string_view_literals;
-  if (bytes.size() < 2) {
-    return nullptr;
+  if (const char* const marked = marked_wide_encoding(bytes);
+      marked != nullptr || bytes.size() < 2) {
+    return marked;
   }
-  if (bytes.starts_with("\0\0"sv)) {
-    return "UTF-32BE";
+  if (bytes[0] == '\0') {
+    return bytes[1] == '\0' ? "UTF-32BE" : "UTF-16BE";
   }
-  if (bytes.starts_with("\xFF\xFE") || bytes[1] == '\0') {
+  if (bytes[1] == '\0') {
     return bytes.substr(2).starts_with("\0\0"sv) ? "UTF-32LE" : "UTF-16LE";
   }
-  return bytes.starts_with("\xFE\xFF") || bytes[0] == '\0' ? "UTF-16BE" : nullptr;
+  return nullptr;
 }
 
 std::optional<std::string> to_utf8(std::string bytes, const char* encoding) {
-  iconv_t converter = ::iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
-    return std::nullopt;
-  }
-  const std::unique_ptr<void, int (*)(iconv_t)> closer{converter, ::iconv_close};
-  std::string text(bytes.size() * 2, '\0');
-  char* from = bytes.data();
-  char* to = text.data();
-  std::size_t unread = bytes.size();
-  std::size_t room = text.size();
-  ::iconv(converter, &from, &unread, &to, &room);
-  text.resize(text.size() - room);
-  return unread == 0 ? std::optional{std::move(text)} : std::nullopt;
+  std::string text;
+  WideDecoder{encoding}.decode(bytes, text);
+  return bytes.empty() ? std::optional{std::move(text)} : std::nullopt;
 }
 
 std::string with_unix_line_ends(std::string_view text) {
@@ -90,8 +82,8 @@ std::optional<std::string> read_bytes(const std::filesystem::path& file, Diagnos
   return bytes;
 }
 
-std::shared_ptr<const Source> decode_source(std::string name, std::string_view bytes,
-                                            Diagnostics& diagnostics) {
+std::shared_ptr<const SourceText> decode_source(std::string name, std::string_view bytes,
+                                                Diagnostics& diagnostics) {
   if (bytes.size() > largest_file) {
     diagnostics.error(whole_file(std::move(name)),
                       fmt::format("the file is larger than {} MiB", largest_file >> 20));
@@ -108,7 +100,8 @@ std::shared_ptr<const Source> decode_source(std::string name, std::string_view b
     }
     bytes = *converted;
   }
-  auto source = std::make_shared<const Source>(Source{std::move(name), with_unix_line_ends(bytes)});
+  auto source =
+      std::make_shared<const SourceText>(SourceText{std::move(name), with_unix_line_ends(bytes)});
   const auto control = std::ranges::find_if(source->text, [](unsigned char letter) {
     return letter < ' ' && letter != '\n' && letter != '\t';
   });
@@ -120,7 +113,7 @@ std::shared_ptr<const Source> decode_source(std::string name, std::string_view b
   return source;
 }
 
-Position position_at(const std::shared_ptr<const Source>& source, std::size_t offset) {
+Position position_at(const std::shared_ptr<const SourceText>& source, std::size_t offset) {
   const std::string_view before = std::string_view{source->text}.substr(0, offset);
   return {source, static_cast<std::uint32_t>(std::ranges::count(before, '\n') + 1),
           static_cast<std::uint32_t>(before.size())};

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include <takt/config/diagnostics.hpp>
+#include <takt/config/detail/diagnostics.hpp>
 
 namespace takt::detail {
 
@@ -14,10 +14,10 @@ namespace takt::detail {
 std::optional<std::string> read_bytes(const std::filesystem::path& file, Diagnostics& diagnostics);
 
 /// Bytes as an editor saved them, to UTF-8 with Unix line ends. Null if they are not text.
-std::shared_ptr<const Source> decode_source(std::string name, std::string_view bytes,
-                                            Diagnostics& diagnostics);
+std::shared_ptr<const SourceText> decode_source(std::string name, std::string_view bytes,
+                                                Diagnostics& diagnostics);
 
 /// Counts lines from the start, so it is for mistakes that end the reading.
-Position position_at(const std::shared_ptr<const Source>& source, std::size_t offset);
+Position position_at(const std::shared_ptr<const SourceText>& source, std::size_t offset);
 
 }  // namespace takt::detail

@@ -11,15 +11,6 @@ namespace {
 constexpr std::size_t longest_quote = 100;
 constexpr std::size_t most_choices_listed = 24;
 
-char32_t code_point(std::string_view character) {
-  const auto lead = static_cast<unsigned char>(character[0]);
-  char32_t point = character.size() == 1 ? lead : lead & (0x7FU >> character.size());
-  for (const char byte : character.substr(1)) {
-    point = point << 6 | (static_cast<unsigned char>(byte) & 0x3FU);
-  }
-  return point;
-}
-
 /// Controls, and characters that are invisible or turn the text around.
 bool misleads(char32_t point) {
   return point < 0x20 || (point >= 0x7F && point <= 0xA0) || point == 0x61C || point == 0x200B ||
@@ -49,39 +40,44 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 }  // namespace
 
-std::size_t character_length(std::string_view text) {
+CodePoint first_code_point(std::string_view text) {
   if (text.empty()) {
-    return 0;
+    return {};
   }
-  const auto lead = static_cast<unsigned char>(text[0]);
+  const auto lead = static_cast<unsigned char>(text.front());
   if (lead < 0x80) {
-    return 1;
+    return {lead, 1};
   }
-  const std::size_t length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
-  const auto continues = [](char byte) { return (byte & 0xC0) == 0x80; };
-  if (lead < 0xC2 || lead > 0xF4 || text.size() < length ||
-      !std::ranges::all_of(text.substr(1, length - 1), continues)) {
-    return 0;
+  const std::size_t length = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
+  if (lead < 0xc2 || lead > 0xf4 || text.size() < length) {
+    return {};
   }
-  const char32_t point = code_point(text.substr(0, length));
-  const bool overlong = (length == 3 && point < 0x800) || (length == 4 && point < 0x10000);
-  return overlong || point > 0x10FFFF || (point >= 0xD800 && point <= 0xDFFF) ? 0 : length;
+  char32_t value = lead & (0x7fU >> length);
+  for (const char byte : text.substr(1, length - 1)) {
+    if ((byte & 0xc0) != 0x80) {
+      return {};
+    }
+    value = value << 6 | (byte & 0x3f);
+  }
+  const bool overlong = (length == 3 && value < 0x800) || (length == 4 && value < 0x10000);
+  const bool surrogate = value >= 0xd800 && value <= 0xdfff;
+  return overlong || surrogate || value > 0x10ffff ? CodePoint{} : CodePoint{value, length};
 }
 
 std::string terminal_safe(std::string_view text) {
   std::string safe;
   while (!text.empty()) {
-    const std::size_t length = character_length(text);
-    const std::string_view character = text.substr(0, std::max<std::size_t>(length, 1));
-    const auto point = static_cast<unsigned>(code_point(character));
+    const auto [point, length] = first_code_point(text);
     if (length > 0 && !misleads(point)) {
-      safe += character;
+      safe += text.substr(0, length);
     } else if (point == '\n' || point == '\t') {
       safe += point == '\n' ? "\\n" : "\\t";
+    } else if (length > 1) {
+      safe += fmt::format("\\u{:04x}", static_cast<unsigned>(point));
     } else {
-      safe += length > 1 ? fmt::format("\\u{:04x}", point) : fmt::format("\\x{:02x}", point);
+      safe += fmt::format("\\x{:02x}", static_cast<unsigned char>(text.front()));
     }
-    text.remove_prefix(character.size());
+    text.remove_prefix(std::max<std::size_t>(length, 1));
   }
   return safe;
 }

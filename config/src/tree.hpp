@@ -5,7 +5,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include <takt/config/diagnostics.hpp>
+#include <takt/config/detail/diagnostics.hpp>
 #include <takt/config/value.hpp>
 
 namespace takt::detail {

@@ -28,7 +28,7 @@ Value Value::map(std::vector<Entry> values) {
   return value;
 }
 
-const Entry* find_entry(const std::vector<Entry>& entries, std::string_view name) {
+const Entry* detail::find_entry(const std::vector<Entry>& entries, std::string_view name) {
   const auto found = std::ranges::find_if(
       entries, [&](const Entry& entry) { return entry.name && *entry.name == name; });
   return found == entries.end() ? nullptr : &*found;

@@ -30,7 +30,7 @@ constexpr char masked_broken = '\xFA';
 std::string masked(std::string_view text) {
   std::string result{text};
   for (std::size_t i = 0; i < text.size();) {
-    const std::size_t length = character_length(text.substr(i));
+    const std::size_t length = first_code_point(text.substr(i)).length;
     if (length == 0) {
       result[i] = masked_broken;
     } else if (const auto variable = variable_at(text.substr(i))) {
@@ -44,7 +44,8 @@ std::string masked(std::string_view text) {
 
 /// The parser holds all of a bracketed collection before its first event, so the tree's limits
 /// would come late. This count is generous, because it cannot tell quoted text from structure.
-bool plainly_past_limits(const std::shared_ptr<const Source>& source, Diagnostics& diagnostics) {
+bool plainly_past_limits(const std::shared_ptr<const SourceText>& source,
+                         Diagnostics& diagnostics) {
   std::size_t depth = 0;
   std::size_t separators = 0;
   for (std::size_t i = 0; i < source->text.size(); ++i) {
@@ -66,7 +67,7 @@ bool plainly_past_limits(const std::shared_ptr<const Source>& source, Diagnostic
 
 class YamlEvents final : public YAML::EventHandler {
  public:
-  YamlEvents(std::shared_ptr<const Source> source, Diagnostics& diagnostics)
+  YamlEvents(std::shared_ptr<const SourceText> source, Diagnostics& diagnostics)
       : source_{std::move(source)}, diagnostics_{diagnostics}, tree_{diagnostics} {}
 
   Value take_root() { return tree_.take_root(); }
@@ -136,7 +137,7 @@ class YamlEvents final : public YAML::EventHandler {
     return known;
   }
 
-  std::shared_ptr<const Source> source_;
+  std::shared_ptr<const SourceText> source_;
   Diagnostics& diagnostics_;
   TreeBuilder tree_;
   Position document_start_;
@@ -155,7 +156,7 @@ std::string syntax_fix(const std::string& message) {
   return "check the indentation, the quotes, and the space after each colon";
 }
 
-void report_syntax(const YAML::Exception& error, const std::shared_ptr<const Source>& source,
+void report_syntax(const YAML::Exception& error, const std::shared_ptr<const SourceText>& source,
                    Diagnostics& diagnostics) {
   const std::string_view text = source->text;
   const std::size_t end = text.find_last_not_of(" \n") + 1;
@@ -181,7 +182,7 @@ void report_syntax(const YAML::Exception& error, const std::shared_ptr<const Sou
 
 }  // namespace
 
-std::optional<Value> parse_yaml(const std::shared_ptr<const Source>& source,
+std::optional<Value> parse_yaml(const std::shared_ptr<const SourceText>& source,
                                 Diagnostics& diagnostics) {
   if (plainly_past_limits(source, diagnostics)) {
     return std::nullopt;

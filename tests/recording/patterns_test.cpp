@@ -3,7 +3,7 @@
 
 #include <random>
 
-#include <takt/config/read.hpp>
+#include <takt/config/detail/read.hpp>
 #include <takt/runtime/detail/launch.hpp>
 #include <takt/runtime/detail/recording.hpp>
 #include <takt/takt.hpp>
@@ -63,8 +63,8 @@ struct Pattern {
 class Patterns : public SystemTest, public testing::WithParamInterface<Pattern> {
  protected:
   std::map<std::string, std::string> heard_with(std::unique_ptr<detail::Bridge> bridge) {
-    Diagnostics diagnostics;
-    SystemSpec spec = read_system_file(file, diagnostics);
+    detail::Diagnostics diagnostics;
+    SystemSpec spec = detail::read_system_file(file, diagnostics);
     detail::Launch how{.simulated = true};
     if (bridge) {
       how.bridges.push_back(std::move(bridge));

@@ -4,7 +4,7 @@
 
 #include <future>
 
-#include <takt/config/read.hpp>
+#include <takt/config/detail/read.hpp>
 #include <takt/runtime/detail/launch.hpp>
 #include <takt/runtime/detail/recording.hpp>
 
@@ -24,8 +24,8 @@ components:
 channels:
   numbers: {from: app.out, to: app.in, when_full: )" +
              when_full + "}\n");
-    Diagnostics diagnostics;
-    SystemSpec spec = read_system_file(file, diagnostics);
+    detail::Diagnostics diagnostics;
+    SystemSpec spec = detail::read_system_file(file, diagnostics);
     detail::Launch how;
     how.bridges.push_back(detail::make_recorder({.file = into, .overwrite = true}));
     return detail::launch(std::move(spec), diagnostics, {}, std::move(how));

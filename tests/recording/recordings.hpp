@@ -18,7 +18,8 @@ class Recording {
  public:
   Recording() {
     const Time start{0};
-    const auto file = std::make_shared<Source>(Source{"folder/sample.yaml", "name: sample\n"});
+    const auto file = std::make_shared<detail::SourceText>(
+        detail::SourceText{"folder/sample.yaml", "name: sample\n"});
     writer.begin({.name = "sample", .source = file}, detail::Clock{&start});
     writer.mark_start(start);
   }

@@ -77,7 +77,8 @@ class RandomComponent : public Component {
 TAKT_COMPONENT(RandomComponent, "test/random");
 
 /// Accepted: no error, no warning, and nothing unknown.
-std::optional<detail::Budget> accepted_budget(const detail::Plan& plan, Diagnostics& diagnostics) {
+std::optional<detail::Budget> accepted_budget(const detail::Plan& plan,
+                                              detail::Diagnostics& diagnostics) {
   diagnostics.throw_if_errors();
   detail::Budget budget = detail::work_out_budget(plan, 0s, diagnostics);
   const auto known = [](const auto& bounds) {
@@ -128,7 +129,7 @@ TEST(Budget, IsNeverExceededInSimulationAndIsClose) {
     SCOPED_TRACE("seed " + std::to_string(++seed));
     ASSERT_LT(seed, 4U * TAKT_BUDGET_TRIALS) << "the budget accepts too few systems";
     const SystemSpec spec = RandomSystem{seed}.spec;
-    Diagnostics diagnostics;
+    detail::Diagnostics diagnostics;
     const detail::Plan plan = detail::check(spec, diagnostics);
     const auto budget = accepted_budget(plan, diagnostics);
     if (!budget) {

@@ -6,7 +6,8 @@ namespace takt::test {
 namespace {
 
 struct Budgeted : Checked {
-  explicit Budgeted(const std::string& text, const Overrides& overrides = {}, Duration wake_up = 0s)
+  explicit Budgeted(const std::string& text, const detail::Overrides& overrides = {},
+                    Duration wake_up = 0s)
       : Checked{text, overrides} {
     diagnostics.throw_if_errors();
     budget = detail::work_out_budget(plan, wake_up, diagnostics);

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include <takt/config/read.hpp>
+#include <takt/config/detail/read.hpp>
 #include <takt/topology/detail/check.hpp>
 
 namespace takt::test {
@@ -20,18 +20,19 @@ using testing::Not;
 
 /// A system file's text, read and checked.
 struct Checked {
-  explicit Checked(const std::string& text, const Overrides& overrides = {})
-      : plan{detail::check(read_system_text(text, "/systems/arm.yaml", diagnostics, overrides),
-                           diagnostics)} {}
+  explicit Checked(const std::string& text, const detail::Overrides& overrides = {})
+      : plan{detail::check(
+            detail::read_system_text(text, "/systems/arm.yaml", diagnostics, overrides),
+            diagnostics)} {}
 
   std::string said() const { return diagnostics.to_string(); }
 
-  Diagnostics diagnostics;
+  detail::Diagnostics diagnostics;
   detail::Plan plan;
 };
 
 /// Throws if the text has a mistake.
-inline detail::Plan plan_of(const std::string& text, const Overrides& overrides = {}) {
+inline detail::Plan plan_of(const std::string& text, const detail::Overrides& overrides = {}) {
   Checked checked{text, overrides};
   checked.diagnostics.throw_if_errors();
   return std::move(checked.plan);
@@ -52,8 +53,10 @@ inline void expect_mistake(std::string text, const std::string& words) {
   const std::size_t place = text.find('^');
   text.erase(place, 1);
   const Checked checked{text};
-  std::vector<Diagnostic> errors = checked.diagnostics.sorted();
-  std::erase_if(errors, [](const Diagnostic& one) { return one.severity != Severity::error; });
+  std::vector<detail::Diagnostic> errors = checked.diagnostics.sorted();
+  std::erase_if(errors, [](const detail::Diagnostic& one) {
+    return one.severity != detail::Severity::error;
+  });
   ASSERT_EQ(errors.size(), 1U) << checked.said();
   EXPECT_EQ(errors[0].at.offset, place) << checked.said();
   EXPECT_THAT(errors[0].message + " " + errors[0].fix, HasSubstr(words));

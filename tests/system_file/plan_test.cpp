@@ -6,22 +6,13 @@ namespace {
 using detail::ChannelRole;
 using detail::Plan;
 
-std::vector<std::string> port_names(const Plan& plan, const std::vector<std::size_t>& ports) {
-  std::vector<std::string> names;
-  names.reserve(ports.size());
-  for (const std::size_t port : ports) {
-    names.push_back(plan.port_name(port));
-  }
-  return names;
-}
-
 TEST(Plan, MakesTwoChannelsOfATwoWayOne) {
   const Plan plan = plan_of(four_ends + "  c: {between: [p.link, q.link], capacity: 3}");
   const detail::ChannelPlan& back = named(plan.channels, "c.back");
   EXPECT_EQ(back.role, ChannelRole::backward);
   EXPECT_EQ(plan.channels.at(back.partner).name, "c");
-  EXPECT_THAT(port_names(plan, back.producers), ElementsAre("q.link"));
-  EXPECT_THAT(port_names(plan, back.consumers), ElementsAre("p.link"));
+  EXPECT_THAT(plan.port_names(back.producers), ElementsAre("q.link"));
+  EXPECT_THAT(plan.port_names(back.consumers), ElementsAre("p.link"));
   EXPECT_EQ(back.shape.capacity, 3U);
 }
 
@@ -32,9 +23,9 @@ TEST(Plan, SendsRepliesByUnicastInTheOrderOfTheClients) {
   b: *client
 channels: {add: {clients: [b.add, a.add], server: s.add, when_full: wait}})");
   const detail::ChannelPlan& reply = named(plan.channels, "add.reply");
-  EXPECT_THAT(port_names(plan, named(plan.channels, "add").producers),
+  EXPECT_THAT(plan.port_names(named(plan.channels, "add").producers),
               ElementsAre("b.add", "a.add"));
-  EXPECT_THAT(port_names(plan, reply.consumers), ElementsAre("b.add", "a.add"));
+  EXPECT_THAT(plan.port_names(reply.consumers), ElementsAre("b.add", "a.add"));
   EXPECT_EQ(reply.type, "bool");
   EXPECT_EQ(reply.shape.delivery, Delivery::unicast);
   EXPECT_EQ(reply.shape.when_full, WhenFull::reject);
@@ -82,7 +73,7 @@ TEST(Plan, HoldsASystemDescribedInCppToTheSameRules) {
                       .methods = {{.name = "tick", .every = 10ms}}},
                      {.name = "app", .kind = "external", .inputs = {{"ticks", "uint64"}}}},
       .channels = {{.name = "ticks", .from = {"ticker.out"}, .to = {"app.ticks"}}}};
-  Diagnostics diagnostics;
+  detail::Diagnostics diagnostics;
   EXPECT_EQ(detail::check(spec, diagnostics).channels.at(0).type, "uint64");
   EXPECT_EQ(diagnostics.to_string(), "");
 
@@ -105,7 +96,7 @@ TEST(Plan, FollowsAVeryLongChainWithoutRecursion) {
                              .to = {name + ".in"},
                              .when_full = WhenFull::wait});
   }
-  Diagnostics diagnostics;
+  detail::Diagnostics diagnostics;
   EXPECT_EQ(detail::check(std::move(spec), diagnostics).channels.back().type, "text");
   EXPECT_FALSE(diagnostics.has_errors());
 }

@@ -82,7 +82,7 @@ channels:
   c: {from: t.uot, to: w.in, capacity: 1.5, when_full: wiat}
 )"};
   std::vector<std::uint32_t> lines;
-  for (const Diagnostic& diagnostic : checked.diagnostics.sorted()) {
+  for (const detail::Diagnostic& diagnostic : checked.diagnostics.sorted()) {
     lines.push_back(diagnostic.at.line);
   }
   EXPECT_THAT(lines, ElementsAre(2, 3, 4, 6, 6, 6)) << checked.said();
@@ -191,10 +191,10 @@ TEST(Limits, RefuseDeepNestingAndHugeFiles) {
   }
   const Scratch scratch;
   std::filesystem::resize_file(scratch.write("huge.yaml", "#"), std::uintmax_t{1} << 30);
-  Diagnostics diagnostics;
-  read_system_file(scratch / "huge.yaml", diagnostics);
-  read_system_file(scratch / "absent.yaml", diagnostics);
-  read_system_file(scratch.path(), diagnostics);
+  detail::Diagnostics diagnostics;
+  detail::read_system_file(scratch / "huge.yaml", diagnostics);
+  detail::read_system_file(scratch / "absent.yaml", diagnostics);
+  detail::read_system_file(scratch.path(), diagnostics);
   EXPECT_THAT(diagnostics.to_string(),
               HasSubstr("huge.yaml: error: the file is larger than 16 MiB"));
   EXPECT_THAT(diagnostics.to_string(), HasSubstr("No such file"));

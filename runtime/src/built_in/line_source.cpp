@@ -4,9 +4,11 @@
 #include <poll.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <stdexcept>
 #include <system_error>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -21,12 +23,6 @@ LineSource::LineSource(const std::filesystem::path& path, std::size_t longest)
                         : ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)} {
   if (!file_) {
     throw std::system_error{errno, std::generic_category(), "cannot read " + name_};
-  }
-}
-
-LineSource::~LineSource() {
-  if (utf16_) {
-    iconv_close(*utf16_);
   }
 }
 
@@ -90,50 +86,43 @@ bool LineSource::fill(bool may_block) {
   }
   raw_.resize(kept + static_cast<std::size_t>(std::max<ssize_t>(count, 0)));
   at_end_ = count == 0;
-  if (!detected_) {
-    detect_encoding();
-  }
   if (detected_) {
-    text_.erase(0, std::exchange(begin_, 0));
     decode();
+  } else {
+    detect_encoding();
   }
   return true;
 }
 
 void LineSource::detect_encoding() {
+  using namespace std::string_view_literals;
   constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";
-  const bool may_become_mark =
-      (raw_.size() < 3 && utf8_mark.starts_with(raw_)) || raw_ == "\xFF" || raw_ == "\xFE";
-  detected_ = at_end_ || !may_become_mark;
-  if (raw_.starts_with(utf8_mark)) {
-    raw_.erase(0, utf8_mark.size());
-  } else if (raw_.starts_with("\xFF\xFE") || raw_.starts_with("\xFE\xFF")) {
-    iconv_t converter = iconv_open("UTF-8", "UTF-16");
-    if (reinterpret_cast<std::intptr_t>(converter) == -1) {
-      throw std::system_error{errno, std::generic_category(), "cannot read UTF-16 from " + name_};
-    }
-    utf16_ = converter;
+  const auto may_become = [&](std::string_view mark) {
+    return raw_.size() < mark.size() && mark.starts_with(raw_);
+  };
+  detected_ = at_end_ || std::ranges::none_of(std::array{utf8_mark, "\xFE\xFF"sv, "\xFF\xFE\0\0"sv,
+                                                         "\0\0\xFE\xFF"sv},
+                                              may_become);
+  if (!detected_) {
+    return;
+  }
+  if (const char* const encoding = marked_wide_encoding(raw_)) {
+    wide_.emplace(encoding);
+  }
+  decode();
+  if (text_.starts_with(utf8_mark)) {
+    begin_ = utf8_mark.size();
   }
 }
 
 void LineSource::decode() {
-  if (!utf16_) {
+  text_.erase(0, std::exchange(begin_, 0));
+  if (!wide_) {
     text_ += raw_;
     raw_.clear();
-    return;
-  }
-  char* in = raw_.data();
-  std::size_t in_left = raw_.size();
-  std::size_t out_left = 2 * raw_.size();
-  text_.resize(text_.size() + out_left);
-  char* out = text_.data() + text_.size() - out_left;
-  const bool stopped = iconv(*utf16_, &in, &in_left, &out, &out_left) == SIZE_MAX;
-  const bool broken = stopped && (errno != EINVAL || at_end_);
-  text_.resize(text_.size() - out_left);
-  raw_.erase(0, raw_.size() - in_left);
-  if (broken) {
+  } else if (!wide_->decode(raw_, text_) || (at_end_ && !raw_.empty())) {
     lines_ += 1 + static_cast<std::uint64_t>(std::ranges::count(text_, '\n'));
-    throw std::runtime_error{where() + ": the line is not valid UTF-16"};
+    throw std::runtime_error{where() + ": the line is not valid UTF-16 or UTF-32"};
   }
 }
 

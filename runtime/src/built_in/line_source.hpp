@@ -1,7 +1,5 @@
 #pragma once
 
-#include <iconv.h>
-
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
@@ -9,19 +7,17 @@
 #include <string>
 #include <string_view>
 
+#include <takt/config/detail/wide_text.hpp>
 #include <takt/core/detail/descriptor.hpp>
 
 namespace takt::detail {
 
 /// Splits a file or a pipe into lines of UTF-8, however it was saved: with a byte-order mark, as
-/// UTF-16, or with any system's line ends. It throws std::runtime_error, naming the file.
+/// UTF-16 or UTF-32, or with any system's line ends. It throws std::runtime_error, naming the file.
 class LineSource {
  public:
   /// `-` is standard input. A line over `longest` bytes is an error.
   LineSource(const std::filesystem::path& path, std::size_t longest);
-  LineSource(const LineSource&) = delete;
-  LineSource& operator=(const LineSource&) = delete;
-  ~LineSource();
 
   /// The next line, valid until the next call. Empty at the end, or if it has not come yet and
   /// `may_block` is false.
@@ -46,7 +42,7 @@ class LineSource {
   std::string text_;
   std::size_t begin_ = 0;
   std::size_t searched_ = 0;
-  std::optional<iconv_t> utf16_;
+  std::optional<WideDecoder> wide_;
   bool detected_ = false;
   bool at_end_ = false;
   bool line_feeds_ = false;  ///< Lines end in LF, so a lone CR is text.

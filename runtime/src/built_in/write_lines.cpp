@@ -26,7 +26,7 @@ const ComponentPlan* reader_of(const Plan& plan, const std::filesystem::path& pa
   }
   for (const ComponentPlan& other : plan.components) {
     const Entry* const read =
-        other.kind == "takt/read_lines" ? find_entry(other.params, "path") : nullptr;
+        other.kind == read_lines_kind ? find_entry(other.params, "path") : nullptr;
     if (read != nullptr &&
         std::filesystem::equivalent(plan.spec->directory / read->value.text, path, error)) {
       return &other;

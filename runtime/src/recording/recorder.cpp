@@ -70,12 +70,12 @@ class Recorder final : public Bridge {
       Track track = track_of(tap.channel);
       track.producer = plan.port_name(tap.port);
       capture_->add_tap(track, *tap.receiver,
-                        port_names(plan, plan.channels[tap.channel].consumers));
+                        plan.port_names(plan.channels[tap.channel].consumers));
     }
     for (auto& [channel, observer] : observers_) {
       capture_->add_observer(track_of(channel),
                              observer ? std::move(observer) : observer_from_outside(channel),
-                             port_names(plan, plan.channels[channel].producers));
+                             plan.port_names(plan.channels[channel].producers));
     }
     outlast_other_processes();
   }

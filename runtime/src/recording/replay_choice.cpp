@@ -13,8 +13,7 @@ namespace takt::detail {
 namespace {
 
 std::optional<std::string> why_unreplayable(const Deployment& deployment, std::size_t channel) {
-  const ChannelRole role = deployment.plan.channels[channel].role;
-  if (role == ChannelRole::request || role == ChannelRole::reply) {
+  if (deployment.plan.channels[channel].carries_calls()) {
     return "it carries calls, whose replies would match no request";
   }
   return why_unrecordable(deployment, channel);

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include <takt/config/diagnostics.hpp>
+#include <takt/config/detail/diagnostics.hpp>
 #include <takt/topology/detail/deployment.hpp>
 #include <takt/transport/recording/detail/mcap_file.hpp>
 

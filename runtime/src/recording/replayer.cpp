@@ -33,12 +33,12 @@ struct ReplayRoute {
 
 /// A producer that the system does not have stands for its first.
 ReplayRoute route_of(const Plan& plan, std::size_t channel, const Track& track) {
-  const std::vector<std::string> producers = port_names(plan, plan.channels[channel].producers);
+  const std::vector<std::string> producers = plan.port_names(plan.channels[channel].producers);
   const auto producer = std::ranges::find(producers, track.producer);
   ReplayRoute route{channel, static_cast<std::size_t>(producer - producers.begin())};
   route.producer = producer == producers.end() ? 0 : route.producer;
   if (!track.addressees.empty()) {
-    const std::vector<std::string> consumers = port_names(plan, plan.channels[channel].consumers);
+    const std::vector<std::string> consumers = plan.port_names(plan.channels[channel].consumers);
     const std::string list = "," + track.addressees + ",";
     route.to.emplace();
     for (std::size_t consumer = 0; consumer < consumers.size(); ++consumer) {

@@ -46,15 +46,6 @@ bool is_port_on_node(const Deployment& deployment, std::size_t port) {
   return deployment.on_node(deployment.plan.process_of(port));
 }
 
-std::vector<std::string> port_names(const Plan& plan, const std::vector<std::size_t>& ports) {
-  std::vector<std::string> names;
-  names.reserve(ports.size());
-  for (const std::size_t port : ports) {
-    names.push_back(plan.port_name(port));
-  }
-  return names;
-}
-
 std::size_t steadiest_process(const Deployment& deployment) {
   const Plan& plan = deployment.plan;
   std::size_t first = no_index;

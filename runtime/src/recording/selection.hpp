@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include <takt/config/diagnostics.hpp>
+#include <takt/config/detail/diagnostics.hpp>
 #include <takt/topology/detail/deployment.hpp>
 
 namespace takt::detail {
@@ -21,9 +21,6 @@ std::vector<std::size_t> named_channels(const Deployment& deployment,
 std::optional<std::string> why_unrecordable(const Deployment& deployment, std::size_t channel);
 
 bool is_port_on_node(const Deployment& deployment, std::size_t port);
-
-/// Each as `component.port`.
-std::vector<std::string> port_names(const Plan& plan, const std::vector<std::size_t>& ports);
 
 /// The process of this node that is best placed to hold a file: the first that is never restarted.
 std::size_t steadiest_process(const Deployment& deployment);

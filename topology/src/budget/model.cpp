@@ -93,7 +93,7 @@ bool visit_method(Model& model, std::size_t index, bool patient) {
     response = patient ? bound : unbounded;
   }
   const ComponentPlan& owner = model.plan.components[method.component];
-  const bool sure = method.sends_written || owner.kind == "takt/relay" ||
+  const bool sure = method.sends_written || owner.kind == relay_kind ||
                     (method.trigger == Trigger::time && owner.methods.size() == 1);
   for (const Sends& sends : method.sends) {
     add_flow(model.flows[model.graph.first_port + sends.port], model.flows[vertex],

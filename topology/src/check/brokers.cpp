@@ -100,7 +100,7 @@ void check_brokered_options(const Draft& draft, const ChannelPlan& channel) {
     draft.refuse(spec.order, "order: timestamp", where);
   }
   draft.refuse(spec.priority, "priority", where);
-  const bool calls = channel.role == ChannelRole::request || channel.role == ChannelRole::reply;
+  const bool calls = channel.carries_calls();
   if (calls || channel.shape.kind == ChannelKind::state) {
     draft.refuse(spec.durable, "durable", calls ? "service calls" : "a state channel");
   }

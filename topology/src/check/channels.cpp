@@ -5,10 +5,6 @@
 namespace takt::detail {
 namespace {
 
-const char* noun_of(Direction direction) {
-  return direction == Direction::input ? "input" : "output";
-}
-
 /// Turns one entry under `channels` into one channel or two, and attaches their ports.
 class ChannelAdder {
  public:
@@ -116,16 +112,13 @@ class ChannelAdder {
     if (port.channels.empty()) {
       return true;
     }
-    const auto carries_calls = [](const ChannelPlan& channel) {
-      return channel.role == ChannelRole::request || channel.role == ChannelRole::reply;
-    };
     const ChannelPlan& other = plan_.channels[port.channels.back().channel];
     const char* fix = nullptr;
     if (other.spec == &spec_) {
       fix = "name it once";
     } else if (port.direction == Direction::input) {
       fix = "an input belongs to one channel: list all producers in one 'from'";
-    } else if (carries_calls(other) || carries_calls(plan_.channels.back())) {
+    } else if (other.carries_calls() || plan_.channels.back().carries_calls()) {
       fix = "a client's or a server's port belongs to one channel";
     } else {
       return true;

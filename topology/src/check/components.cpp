@@ -75,7 +75,7 @@ class PortAdder {
 
  private:
   bool input() const { return direction_ == Direction::input; }
-  const char* noun() const { return input() ? "input" : "output"; }
+  const char* noun() const { return noun_of(direction_); }
   const char* fixed_name() const { return input() ? "in" : "out"; }
   const char* fixed_type() const {
     return input() ? built_in_->input_type : built_in_->output_type;

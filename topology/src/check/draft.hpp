@@ -7,8 +7,8 @@
 
 #include <fmt/core.h>
 
+#include <takt/config/detail/diagnostics.hpp>
 #include <takt/config/detail/text.hpp>
-#include <takt/config/diagnostics.hpp>
 #include <takt/topology/detail/plan.hpp>
 
 #include "check/names.hpp"
@@ -89,12 +89,11 @@ void plan_brokers(Draft& draft);
 void check_crossings(Draft& draft);
 void check_flow(Draft& draft);
 
-inline constexpr std::size_t largest_lane = std::size_t{1} << 40;
+inline const char* noun_of(Direction direction) {
+  return direction == Direction::input ? "input" : "output";
+}
 
-inline constexpr std::string_view read_lines_kind = "takt/read_lines";
-inline constexpr std::string_view write_lines_kind = "takt/write_lines";
-inline constexpr std::string_view relay_kind = "takt/relay";
-inline constexpr std::string_view ticker_kind = "takt/ticker";
+inline constexpr std::size_t largest_lane = std::size_t{1} << 40;
 
 /// What a built-in kind has without the file saying so. Null stands for none.
 struct BuiltInKind {

@@ -82,7 +82,7 @@ void warn_of_unused_ports(const Draft& draft) {
     if (port.channels.empty() && draft.plan.owner(index).sound) {
       draft.diagnostics.warning(
           port.at,
-          fmt::format("{} {} is unused: no channel names it", input ? "input" : "output",
+          fmt::format("{} {} is unused: no channel names it", noun_of(port.direction),
                       quote(draft.plan.port_name(index))),
           input ? "nothing will arrive on it" : "what is sent on it is discarded");
     }

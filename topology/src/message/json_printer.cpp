@@ -6,7 +6,6 @@
 #include <google/protobuf/stubs/strutil.h>
 
 #include <takt/topology/detail/json.hpp>
-
 #include <takt/topology/detail/protobuf_schema.hpp>
 
 namespace takt::detail {

@@ -7,9 +7,9 @@
 #include <fmt/format.h>
 
 #include <takt/topology/detail/message_type.hpp>
+#include <takt/topology/detail/protobuf_schema.hpp>
 #include <takt/topology/message.hpp>
 
-#include <takt/topology/detail/protobuf_schema.hpp>
 #include "message/description.hpp"
 
 namespace takt::detail {

@@ -1,24 +1,11 @@
 #pragma once
 
-#include <filesystem>
-#include <string>
-#include <string_view>
-#include <vector>
+// Until its last user includes <takt/config/detail/read.hpp>.
 
+#include <takt/config/detail/read.hpp>
 #include <takt/config/diagnostics.hpp>
-#include <takt/config/spec.hpp>
 
 namespace takt {
-
-/// Changes to a system file, each `path=value` as `--set` takes it.
-using Overrides = std::vector<std::string>;
-
-/// Reads a system file. Mistakes go to `diagnostics`, and the result is what could be understood.
-SystemSpec read_system_file(const std::filesystem::path& file, Diagnostics& diagnostics,
-                            const Overrides& overrides = {});
-
-/// The same for text in memory. `file` is not opened: it gives the name and the directory.
-SystemSpec read_system_text(std::string_view text, const std::filesystem::path& file,
-                            Diagnostics& diagnostics, const Overrides& overrides = {});
-
+using detail::Overrides;
+using detail::read_system_text;
 }  // namespace takt

@@ -176,7 +176,7 @@ struct SystemSpec {
   /// What relative paths start from. If empty, the working directory.
   std::filesystem::path directory;
   /// The file that this was read from, if any.
-  std::shared_ptr<const Source> source;
+  std::shared_ptr<const detail::SourceText> source;
   /// Set by the reader when a mistake, which it has reported, may have cost a whole section.
   bool incomplete = false;
 };

@@ -3,7 +3,6 @@
 #include <concepts>
 #include <cstdint>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include <takt/config/setting.hpp>
@@ -43,7 +42,7 @@ struct Value {
   std::string text;
   std::vector<Value> items;
   std::vector<Entry> entries;
-  Position at;
+  detail::Position at;
 };
 
 struct Entry {
@@ -52,8 +51,5 @@ struct Entry {
 };
 
 using Params = std::vector<Entry>;
-
-/// The entry of that name, or null.
-const Entry* find_entry(const std::vector<Entry>& entries, std::string_view name);
 
 }  // namespace takt

@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 #include <type_traits>
+#include <vector>
 
 #include <takt/config/detail/scalars.hpp>
 #include <takt/config/diagnostics.hpp>
@@ -15,6 +16,9 @@
 // "parameter 'gain'"), and then returns nothing.
 
 namespace takt::detail {
+
+/// The entry of that name, or null.
+const Entry* find_entry(const std::vector<Entry>& entries, std::string_view name);
 
 /// Whether the value is of that kind. Null passes for an empty list or map.
 bool expect_kind(const Value& value, Value::Kind kind, std::string_view what,
@@ -60,11 +64,6 @@ template <class T>
 std::optional<T> convert(const Value& value, std::string_view what, Diagnostics& diagnostics) {
   const auto wide = convert_with(parse_as<T>, value, what, diagnostics);
   return wide ? std::optional<T>{static_cast<T>(*wide)} : std::nullopt;
-}
-
-inline std::optional<std::size_t> convert_size(const Value& value, std::string_view what,
-                                               Diagnostics& diagnostics) {
-  return convert_with(parse_size, value, what, diagnostics);
 }
 
 }  // namespace takt::detail

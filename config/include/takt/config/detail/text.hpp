@@ -24,7 +24,12 @@ std::optional<std::string> nearest_name(std::string_view name,
 /// A likely fix for an unknown name: "did you mean 'imu'?", or else a list of the choices.
 std::string suggest(std::string_view name, const std::vector<std::string>& candidates);
 
-/// The length of the UTF-8 character that `text` starts with, or zero if it is not one.
-std::size_t character_length(std::string_view text);
+struct CodePoint {
+  char32_t value = 0;
+  std::size_t length = 0;  ///< In bytes. Zero if they are not UTF-8.
+};
+
+/// The character that `text` starts with.
+CodePoint first_code_point(std::string_view text);
 
 }  // namespace takt::detail

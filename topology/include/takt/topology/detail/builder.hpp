@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include <takt/config/diagnostics.hpp>
+#include <takt/config/detail/diagnostics.hpp>
 #include <takt/core/detail/wiring.hpp>
 #include <takt/topology/detail/deployment.hpp>
 

@@ -7,6 +7,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <takt/config/spec.hpp>
@@ -141,6 +142,11 @@ struct MethodPlan {
   bool sends_written = false;
 };
 
+inline constexpr std::string_view read_lines_kind = "takt/read_lines";
+inline constexpr std::string_view write_lines_kind = "takt/write_lines";
+inline constexpr std::string_view relay_kind = "takt/relay";
+inline constexpr std::string_view ticker_kind = "takt/ticker";
+
 struct ComponentPlan {
   std::string name;
   Position at;
@@ -187,6 +193,8 @@ struct ChannelPlan {
   bool crosses_processes = false;
   bool crosses_nodes = false;
   bool sound = true;  ///< Its ends and options are free of mistakes.
+
+  bool carries_calls() const { return role == ChannelRole::request || role == ChannelRole::reply; }
 };
 
 struct PathPlan {
@@ -218,6 +226,14 @@ struct Plan {
   /// `component.port`
   std::string port_name(std::size_t port) const {
     return owner(port).name + "." + ports[port].name;
+  }
+  std::vector<std::string> port_names(const std::vector<std::size_t>& some) const {
+    std::vector<std::string> names;
+    names.reserve(some.size());
+    for (const std::size_t port : some) {
+      names.push_back(port_name(port));
+    }
+    return names;
   }
   /// `component.method`
   std::string method_name(std::size_t method) const {

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+
+namespace takt::detail {
+
+/// Text that settings were read from: a system file, or one `--set` argument.
+struct SourceText {
+  std::string name;
+  std::string text;  ///< UTF-8 with Unix line ends, however it was saved.
+};
+
+/// Where something was written. It is unknown for what C++ fills in.
+struct Position {
+  std::shared_ptr<const SourceText> source;
+  std::uint32_t line = 0;    ///< From 1. Zero stands for the source as a whole.
+  std::uint32_t offset = 0;  ///< In bytes, from the start of the source's text.
+
+  bool known() const { return source != nullptr; }
+};
+
+}  // namespace takt::detail

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <takt/config/detail/diagnostics.hpp>
+#include <takt/config/spec.hpp>
+
+namespace takt::detail {
+
+/// Changes to a system file, each `path=value` as `--set` takes it.
+using Overrides = std::vector<std::string>;
+
+/// Reads a system file. Mistakes go to `diagnostics`, and the result is what could be understood.
+SystemSpec read_system_file(const std::filesystem::path& file, Diagnostics& diagnostics,
+                            const Overrides& overrides = {});
+
+/// The same for text in memory. `file` is not opened: it gives the name and the directory.
+SystemSpec read_system_text(std::string_view text, const std::filesystem::path& file,
+                            Diagnostics& diagnostics, const Overrides& overrides = {});
+
+}  // namespace takt::detail

@@ -1,0 +1,28 @@
+#pragma once
+
+// What the macros that register types, kinds and strategies are made of.
+
+#define TAKT_DETAIL_JOIN_NOW(first, second) first##second
+#define TAKT_DETAIL_JOIN(first, second) TAKT_DETAIL_JOIN_NOW(first, second)
+
+// TAKT_DETAIL_FIELDS(a, b, ...) gives a FieldDeclaration for each of up to 256 names. A macro
+// cannot call itself, so each step leaves the next one unexpanded, and a rescan picks it up.
+#define TAKT_DETAIL_PARENTHESES ()
+#define TAKT_DETAIL_RESCAN(...) \
+  TAKT_DETAIL_RESCAN_64(        \
+      TAKT_DETAIL_RESCAN_64(TAKT_DETAIL_RESCAN_64(TAKT_DETAIL_RESCAN_64(__VA_ARGS__))))
+#define TAKT_DETAIL_RESCAN_64(...) \
+  TAKT_DETAIL_RESCAN_16(           \
+      TAKT_DETAIL_RESCAN_16(TAKT_DETAIL_RESCAN_16(TAKT_DETAIL_RESCAN_16(__VA_ARGS__))))
+#define TAKT_DETAIL_RESCAN_16(...) \
+  TAKT_DETAIL_RESCAN_4(            \
+      TAKT_DETAIL_RESCAN_4(TAKT_DETAIL_RESCAN_4(TAKT_DETAIL_RESCAN_4(__VA_ARGS__))))
+#define TAKT_DETAIL_RESCAN_4(...) \
+  TAKT_DETAIL_RESCAN_1(TAKT_DETAIL_RESCAN_1(TAKT_DETAIL_RESCAN_1(__VA_ARGS__)))
+#define TAKT_DETAIL_RESCAN_1(...) __VA_ARGS__
+#define TAKT_DETAIL_NEXT_FIELD() TAKT_DETAIL_FIELD
+#define TAKT_DETAIL_FIELD(field, ...)                         \
+  {#field, offsetof(TaktMessage, field),                      \
+   &::takt::detail::layout_of<decltype(TaktMessage::field)>}, \
+      __VA_OPT__(TAKT_DETAIL_NEXT_FIELD TAKT_DETAIL_PARENTHESES(__VA_ARGS__))
+#define TAKT_DETAIL_FIELDS(...) __VA_OPT__(TAKT_DETAIL_RESCAN(TAKT_DETAIL_FIELD(__VA_ARGS__)))
