@@ -8,6 +8,11 @@
 namespace takt::test {
 namespace {
 
+struct Picture {
+  std::uint8_t rows[2][300];
+};
+TAKT_MESSAGE(Picture, "reference.Picture", rows);
+
 nlohmann::json read_by_reference(const std::filesystem::path& path) {
   const Outcome outcome = run_reference("read.cjs", path);
   EXPECT_EQ(outcome.status, 0) << outcome.err;
@@ -62,6 +67,34 @@ TEST(Reference, FindsEveryChunkAndGapThroughTheIndex) {
   EXPECT_EQ(read["messages"][5]["value"].dump(), R"({"channel":"level","missed":7})");
   EXPECT_EQ(read["messages"][6]["sequence"], 13);
   EXPECT_EQ(read["metadata"]["takt.missed"]["level"], "7");
+}
+
+TEST(Reference, FindsNoEmptyChunkAfterAQuietStart) {
+  Recording recording;
+  const std::size_t track = recording.add<double>("late", {});
+  recording.writer.flush();
+  recording.writer.write(track, Time{9}, Time{}, samples::bytes_of(1.5));
+  recording.writer.flush();
+  EXPECT_EQ(played<double>(recording.path, "late"), std::vector<std::string>{"1.5"});
+  recording.add<bool>("silent", {});
+  recording.writer.finish();
+
+  const nlohmann::json read = read_by_reference(recording.path);
+  EXPECT_EQ(read["chunks"], 1);
+  EXPECT_EQ(read["messages"][0]["value"]["value"], 1.5);
+}
+
+// Foxglove refuses a schema that has a repeated field of bytes.
+TEST(Reference, FindsEachRowOfBytesInAMessageOfItsOwn) {
+  Picture picture{};
+  picture.rows[1][0] = 0xFC;
+  Recording recording;
+  recording.add<Picture>("picture", {picture});
+  recording.writer.finish();
+
+  const nlohmann::json read = read_by_reference(recording.path);
+  EXPECT_EQ(read["messages"][0]["value"]["rows"][1]["items"], "/" + std::string(399, 'A'));
+  EXPECT_EQ(played<Picture>(recording.path, "picture"), std::vector{samples::json_of(picture)});
 }
 
 TEST(Reference, WritesFilesThatPlayInTimeOrderWhateverTheirForm) {

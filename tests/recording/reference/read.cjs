@@ -46,6 +46,9 @@ async function main(path) {
   };
   const reader = await McapIndexedReader.Initialize({ readable, decompressHandlers });
 
+  // Foxglove takes a file's time span from its chunks, and refuses one that has no message index.
+  assert(reader.chunkIndexes.every((chunk) => chunk.messageIndexOffsets.size > 0), "a chunk has no messages");
+
   const decoders = new Map();
   for (const [id, channel] of reader.channelsById) {
     decoders.set(id, decoderFor(channel, reader.schemasById.get(channel.schemaId)));

@@ -1,4 +1,5 @@
 #include <array>
+#include <utility>
 #include <vector>
 
 #include <takt/transport/recording/detail/mcap_writer.hpp>
@@ -75,10 +76,12 @@ class McapWriter::File {
   }
 
   void flush() {
-    if (chunk_.empty()) {
+    if (chunk_times_.empty()) {
+      // Definitions alone make no chunk: its times would be zero, and Foxglove refuses it.
+      write({std::exchange(chunk_, {})});
       return;
     }
-    const McapInterval times = chunk_times_.empty() ? McapInterval{0, 0} : chunk_times_;
+    const McapInterval times = chunk_times_;
     const std::string_view compressed = compressor_.compress(chunk_);
     const std::uint64_t compressed_size = compressed.size();
     const std::uint64_t size = chunk_.size();
@@ -145,10 +148,8 @@ class McapWriter::File {
       channel.chunk_entries = std::string{};
       channel.chunk_entries.shrink_to_fit();
     }
-    if (!chunk_times_.empty()) {
-      times_.include(chunk_times_.first);
-      times_.include(chunk_times_.last);
-    }
+    times_.include(chunk_times_.first);
+    times_.include(chunk_times_.last);
     chunk_times_ = {};
     chunk_.clear();
     ++chunks_;

@@ -21,8 +21,10 @@ Layout struct_around(Layout value, const char* field) {
   return wrapper;
 }
 
+/// Protobuf has no list of lists, and Foxglove refuses a list of `bytes`.
 void wrap_inner_arrays(Layout& layout) {
-  if (is_recorded_as_list(layout) && is_recorded_as_list(layout.parts.front())) {
+  if (is_recorded_as_list(layout) && layout.parts.front().kind == ValueKind::array &&
+      !is_character_array(layout.parts.front())) {
     layout.parts.front() = struct_around(std::move(layout.parts.front()), "items");
   }
   for (Layout& part : layout.parts) {
