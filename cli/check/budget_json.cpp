@@ -97,7 +97,7 @@ std::string verdict_json(const Verdict& verdict) {
   if (verdict.budget) {
     add_budget_json(verdict, out);
   }
-  return out.dump(2, ' ', false, BudgetJson::error_handler_t::replace) + "\n";
+  return out.dump(2, ' ', true, BudgetJson::error_handler_t::replace) + "\n";
 }
 
 }  // namespace takt::cli

@@ -14,11 +14,11 @@ int graph_file(const Arguments& arguments) {
       {"dot", to_dot}, {"mermaid", to_mermaid}, {"svg", to_svg}};
   const std::string format = arguments.get("--format").value_or("dot");
   const auto writer = writers.find(detail::folded(format));
-  detail::Diagnostics diagnostics;
   if (writer == writers.end()) {
-    diagnostics.error({}, "--format: " + detail::quote(format) + " is not a choice",
-                      detail::suggest(format, {"dot", "mermaid", "svg"}));
+    throw ConfigError{"--format: " + detail::quote(format) + " is not a choice",
+                      detail::suggest(format, {"dot", "mermaid", "svg"})};
   }
+  detail::Diagnostics diagnostics;
   // The libraries are not loaded, so a file can be drawn before its components are built.
   const detail::Plan plan = detail::check(read_system(arguments, diagnostics), diagnostics);
   diagnostics.throw_if_errors();

@@ -68,7 +68,7 @@ void print_recording(const McapContents& contents, const RecordingSummary& summa
     table.rows.push_back(
         {name, topic.type, topic.encoding, std::to_string(topic.messages),
          seconds > 1e-6 ? brief_number(static_cast<double>(topic.messages) / seconds) : "-",
-         summary.has_gaps && contents.cut_off ? "?" : std::to_string(topic.missed)});
+         topic.missed ? std::to_string(*topic.missed) : "?"});
   }
   std::cout << '\n' << to_text(table);
 }
@@ -93,7 +93,7 @@ void print_recording_as_json(const McapContents& contents, const RecordingSummar
     facts["channels"][name] = {{"type", topic.type},
                                {"encoding", topic.encoding},
                                {"messages", topic.messages},
-                               {"missed", topic.missed}};
+                               {"missed", topic.missed ? Json(*topic.missed) : Json()}};
   }
   std::cout << facts.dump(2, ' ', true, Json::error_handler_t::replace) << '\n';
 }

@@ -28,6 +28,20 @@ std::string on_row(int row, const std::string& text) {
   return in_place(fmt::format("\033[{};1H\033[K{}", row, text));
 }
 
+void put(int terminal, const std::string& text) {
+  dprintf(terminal, "%s", text.c_str());
+}
+
+void give_row_back(int terminal, int row) {
+  put(terminal, in_place("\033[r") + on_row(row, ""));
+}
+
+winsize size_of(int terminal) {
+  winsize size{};
+  const bool known = ioctl(terminal, TIOCGWINSZ, &size) == 0 && size.ws_row > 0 && size.ws_col > 0;
+  return known ? size : winsize{.ws_row = 24, .ws_col = 80};
+}
+
 std::string progress_text(const detail::ReplayProgress& progress, std::size_t width) {
   const double done = std::min(
       1.0, static_cast<double>(progress.sent) / std::max(1.0, static_cast<double>(progress.total)));
@@ -57,12 +71,6 @@ int ProgressBar::find_terminal() {
                                                                                       : -1;
 }
 
-void ProgressBar::pass_on_terminal() {
-  if (const int terminal = find_terminal(); terminal >= 0) {
-    setenv(terminal_variable, std::to_string(dup(terminal)).c_str(), 1);
-  }
-}
-
 void ProgressBar::show(const detail::ReplayProgress& progress) {
   if (progress.over) {
     remove();
@@ -73,27 +81,32 @@ void ProgressBar::show(const detail::ReplayProgress& progress) {
     return;
   }
   next_drawing_ = now + std::chrono::milliseconds{100};
-  winsize size{};
-  if (ioctl(terminal_, TIOCGWINSZ, &size) != 0 || size.ws_row == 0 || size.ws_col == 0) {
-    size = {.ws_row = 24, .ws_col = 80};
-  }
+  const winsize size = size_of(terminal_);
   if (size.ws_row != row_) {
     remove();
     row_ = size.ws_row;
     // Down and up again frees the last row if the cursor is on it.
-    put("\033D\033M" + in_place(fmt::format("\033[1;{}r", row_ - 1)));
+    put(terminal_, "\033D\033M" + in_place(fmt::format("\033[1;{}r", row_ - 1)));
   }
-  put(on_row(row_, progress_text(progress, size.ws_col - 1U)));
+  put(terminal_, on_row(row_, progress_text(progress, size.ws_col - 1U)));
 }
 
 void ProgressBar::remove() {
   if (row_ != 0) {
-    put(in_place("\033[r") + on_row(std::exchange(row_, 0), ""));
+    give_row_back(terminal_, std::exchange(row_, 0));
   }
 }
 
-void ProgressBar::put(const std::string& text) const {
-  dprintf(terminal_, "%s", text.c_str());
+LentTerminal::LentTerminal() : terminal_{dup(ProgressBar::find_terminal())} {
+  if (terminal_) {
+    setenv(terminal_variable, std::to_string(terminal_.get()).c_str(), 1);
+  }
+}
+
+LentTerminal::~LentTerminal() {
+  if (terminal_) {
+    give_row_back(terminal_.get(), size_of(terminal_.get()).ws_row);
+  }
 }
 
 }  // namespace takt::cli

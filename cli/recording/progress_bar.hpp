@@ -1,5 +1,8 @@
 #pragma once
 
+#include <string>
+
+#include <takt/core/detail/descriptor.hpp>
 #include <takt/runtime/detail/recording.hpp>
 
 namespace takt::cli {
@@ -9,8 +12,6 @@ class ProgressBar {
  public:
   /// A descriptor of a terminal that can do so: standard error, or the supervisor's. Else negative.
   static int find_terminal();
-  /// Lets this process's children find its terminal, although their standard error is a pipe.
-  static void pass_on_terminal();
 
   explicit ProgressBar(int terminal) : terminal_{terminal} {}
   ProgressBar(const ProgressBar&) = delete;
@@ -22,11 +23,23 @@ class ProgressBar {
 
  private:
   void remove();
-  void put(const std::string& text) const;
 
   int terminal_;
   Time next_drawing_;
   int row_ = 0;  ///< The row that it has taken, from 1.
+};
+
+/// Lets a supervisor's children draw the bar, although their standard error is a pipe, and gives
+/// the terminal its last row back even if one of them has died with it.
+class LentTerminal {
+ public:
+  LentTerminal();
+  LentTerminal(const LentTerminal&) = delete;
+  LentTerminal& operator=(const LentTerminal&) = delete;
+  ~LentTerminal();
+
+ private:
+  detail::Descriptor terminal_;
 };
 
 }  // namespace takt::cli

@@ -69,9 +69,6 @@ void prepare_recording(const Arguments& arguments, const std::vector<std::string
   needs("--channels", records || replays, "--record or --replay");
   replay_speed(arguments);
   listed_channels(arguments);
-  if (replays) {
-    ProgressBar::pass_on_terminal();
-  }
   if (!records) {
     return;
   }
@@ -131,7 +128,7 @@ void prepare_recording_file(const std::filesystem::path& file, const Arguments& 
   };
   std::error_code error;
   const bool exists = std::filesystem::exists(std::filesystem::symlink_status(file, error));
-  if (file.empty() || std::filesystem::is_directory(file, error)) {
+  if (file.empty() || file == "-" || std::filesystem::is_directory(file, error)) {
     refuse("it is not the name of a file");
   }
   if (is_same_file(file, arguments.get("FILE"))) {

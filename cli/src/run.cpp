@@ -1,11 +1,8 @@
 #include <cstdlib>
 #include <filesystem>
-#include <fstream>
 #include <iostream>
 #include <set>
-#include <system_error>
 
-#include <takt/config/detail/text.hpp>
 #include <takt/runtime/detail/check_system.hpp>
 #include <takt/runtime/detail/launch.hpp>
 #include <takt/runtime/detail/supervisor.hpp>
@@ -13,6 +10,7 @@
 
 #include "command.hpp"
 #include "metrics.hpp"
+#include "progress_bar.hpp"
 #include "recording_arguments.hpp"
 #include "stop_signals.hpp"
 #include "summary.hpp"
@@ -30,39 +28,6 @@ LoadOptions load_options(const Arguments& arguments) {
           .instance = arguments.get("--instance").value_or(""),
           .run_for = arguments.get<Duration>("--for"),
           .timed = arguments.has("--timed")};
-}
-
-/// Finds out before the run that its report could not be written, and changes no file.
-void check_report_path(const Arguments& arguments) {
-  const std::optional<std::string> path = arguments.get("--report");
-  if (!path || *path == "-") {
-    return;
-  }
-  std::error_code ignored;
-  if (std::filesystem::equivalent(*path, *arguments.get("FILE"), ignored)) {
-    throw ConfigError{"--report would overwrite the system file"};
-  }
-  const bool existed = std::filesystem::exists(*path, ignored);
-  if (!std::filesystem::is_fifo(*path, ignored) && !std::ofstream{*path, std::ios::app}) {
-    throw ConfigError{"cannot write the report " + detail::quote(*path) + ": " +
-                      std::generic_category().message(errno)};
-  }
-  if (!existed) {
-    std::filesystem::remove(*path, ignored);
-  }
-}
-
-void close_with(const Report& report, const Arguments& arguments) {
-  std::cerr << summary_of(report);
-  if (const std::optional<std::string> path = arguments.get("--report")) {
-    std::ofstream file;
-    if (*path != "-") {
-      file.open(*path);
-    }
-    if (!((*path == "-" ? std::cout : file) << to_json(report) << '\n' << std::flush)) {
-      throw std::system_error{errno, std::generic_category(), "cannot write the report " + *path};
-    }
-  }
 }
 
 std::vector<std::string> child_command(const Arguments& arguments) {
@@ -99,7 +64,12 @@ int supervise(detail::Plan plan, const std::vector<std::size_t>& processes,
   detail::Supervisor supervisor{std::move(plan), processes, load_options(arguments).instance,
                                 child_command(arguments)};
   const MetricsServer metrics{arguments, [&] { return supervisor.report(); }};
+  std::optional<LentTerminal> terminal;
+  if (arguments.has("--replay")) {
+    terminal.emplace();
+  }
   const int status = supervisor.run(stop_requested());
+  terminal.reset();
   if (status != exit_mistake) {
     close_with(supervisor.report(), arguments);
   }

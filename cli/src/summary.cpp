@@ -1,5 +1,10 @@
 #include "summary.hpp"
 
+#include <filesystem>
+#include <fstream>
+#include <iostream>
+#include <system_error>
+
 #include <fmt/format.h>
 
 #include <takt/config/detail/scalars.hpp>
@@ -56,8 +61,6 @@ Table summary_of_processes(const Report& report) {
   return table;
 }
 
-}  // namespace
-
 std::string summary_of(const Report& report) {
   std::string text = fmt::format("{} ran for {}{}\n", detail::terminal_safe(report.system),
                                  detail::format_duration_briefly(report.elapsed),
@@ -67,6 +70,40 @@ std::string summary_of(const Report& report) {
     text += table.rows.empty() ? "" : "\n" + to_text(table);
   }
   return text;
+}
+
+}  // namespace
+
+void check_report_path(const Arguments& arguments) {
+  const std::optional<std::string> path = arguments.get("--report");
+  if (!path || *path == "-") {
+    return;
+  }
+  std::error_code ignored;
+  if (std::filesystem::equivalent(*path, *arguments.get("FILE"), ignored)) {
+    throw ConfigError{"--report would overwrite the system file"};
+  }
+  const bool existed = std::filesystem::exists(*path, ignored);
+  if (!std::filesystem::is_fifo(*path, ignored) && !std::ofstream{*path, std::ios::app}) {
+    throw ConfigError{"cannot write the report " + detail::quote(*path) + ": " +
+                      std::generic_category().message(errno)};
+  }
+  if (!existed) {
+    std::filesystem::remove(*path, ignored);
+  }
+}
+
+void close_with(const Report& report, const Arguments& arguments) {
+  std::cerr << summary_of(report);
+  if (const std::optional<std::string> path = arguments.get("--report")) {
+    std::ofstream file;
+    if (*path != "-") {
+      file.open(*path);
+    }
+    if (!((*path == "-" ? std::cout : file) << to_json(report) << '\n' << std::flush)) {
+      throw std::system_error{errno, std::generic_category(), "cannot write the report " + *path};
+    }
+  }
 }
 
 }  // namespace takt::cli

@@ -1,12 +1,16 @@
 #pragma once
 
-#include <string>
+// How a run closes: with tables on standard error, and the file that `--report` names.
 
 #include <takt/runtime/report.hpp>
 
+#include "command.hpp"
+
 namespace takt::cli {
 
-/// The tables with which a run closes.
-std::string summary_of(const Report& report);
+/// Finds out before the run that its report could not be written, and changes no file.
+void check_report_path(const Arguments& arguments);
+
+void close_with(const Report& report, const Arguments& arguments);
 
 }  // namespace takt::cli

@@ -1,5 +1,7 @@
 #include "attachment.hpp"
 
+#include <unistd.h>
+
 #include <csignal>
 #include <thread>
 
@@ -18,6 +20,10 @@ using namespace std::chrono_literals;
 /// So that a script may start a system and watch it on the next line.
 constexpr Duration time_to_appear = 1s;
 constexpr Duration longest_nap = 20ms;
+
+/// Without a `group`, a lone process has its memory under no name that others could be refused at.
+constexpr const char* unseen_cause =
+    ", or belongs to another user; a 'group' in its system file lets others in";
 
 volatile std::sig_atomic_t watching_interrupted = 0;
 
@@ -54,9 +60,9 @@ WatchedSystem::WatchedSystem(const Arguments& arguments)
   for (Duration waited{0}; !attach(); waited += longest_nap) {
     if (waited >= time_to_appear) {
       diagnostics.throw_if_errors();
-      throw RunError{fmt::format("{}system {} is not running on this machine",
+      throw RunError{fmt::format("{}system {} is not running on this machine{}",
                                  node_.empty() ? "" : "node " + detail::quote(node_) + " of ",
-                                 detail::quote(*spec_.name))};
+                                 detail::quote(*spec_.name), geteuid() == 0 ? "" : unseen_cause)};
     }
     std::this_thread::sleep_for(longest_nap);
   }

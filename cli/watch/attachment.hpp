@@ -26,7 +26,7 @@ class WatchedSystem {
   const SystemSpec& spec() const { return spec_; }
   detail::View& view() { return *view_; }
 
-  /// Moves on to a new run of the system, if there is one.
+  /// Moves on to the nodes that run now, if any does. Earlier channels are then invalid.
   bool attach();
 
   /// Throws ConfigError if there is no such channel, or its messages cannot be seen from outside.

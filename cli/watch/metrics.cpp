@@ -61,6 +61,7 @@ void add_channel_metrics(MetricFamilies& out, const MetricLabels& labels,
     out.add("channel_received_total", "Messages received.", own, counts.received);
     out.add("channel_dropped_total", "Messages lost, for any reason.", own, counts.dropped);
     out.add("channel_expired_total", "Messages dropped as too old.", own, counts.expired);
+    out.add("channel_corrupt_total", "Messages dropped as unreadable.", own, counts.corrupt);
     out.add("channel_late_total", "Messages too late for timestamp order.", own, counts.late);
     out.add("channel_queued", "Messages waiting.", own, counts.queued);
     out.add("channel_high_water", "The most messages that a lane has held.", own,
@@ -86,6 +87,7 @@ void add_method_metrics(MetricFamilies& out, const MetricLabels& labels,
   out.add("method_late_starts_total", "Starts after start_by.", labels, method.late_starts);
   out.add("method_deadline_misses_total", "Ends after finish_by.", labels, method.deadline_misses);
   out.add("method_overruns_total", "Runs longer than declared.", labels, method.overruns);
+  out.add("method_let_in_total", "Runs let in after an overrun.", labels, method.let_in);
   out.add("method_silences_total", "Silences longer than expect_every.", labels, method.silences);
   add_percentile_metrics(out, "method_start_delay_seconds",
                          "From release to start, over the whole run.", labels, method.start_delay);
@@ -101,7 +103,8 @@ void add_link_metrics(MetricFamilies& out, const MetricLabels& labels, const Lin
       out.add("link_" + figure.substr(0, figure.size() - 3) + "_seconds", help, labels,
               in_seconds(Duration{value}));
     } else {
-      out.add("link_" + figure + "_total", help, labels, value);
+      const bool may_fall = figure == "unconfirmed";
+      out.add("link_" + figure + (may_fall ? "" : "_total"), help, labels, value);
     }
   }
 }
@@ -193,6 +196,13 @@ MetricsServer::MetricsServer(const Arguments& arguments, std::function<Report()>
   parts_->exposer.RegisterCollectable(parts_->collector);
 }
 
-MetricsServer::~MetricsServer() = default;
+MetricsServer::~MetricsServer() {
+  if (parts_) {
+    // This waits for a report that is being made. Stopping the server as well would hold up the
+    // program's exit for two seconds, so its threads are left to end with the process.
+    parts_->exposer.RemoveCollectable(parts_->collector);
+    [[maybe_unused]] static const Parts* volatile const left_running = parts_.release();
+  }
+}
 
 }  // namespace takt::cli

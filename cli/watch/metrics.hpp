@@ -17,6 +17,7 @@ inline Parameter metrics_parameter() {
 }
 
 /// Answers Prometheus for as long as it lives, from a thread of its own that takes no signals.
+/// The address stays bound until the program exits.
 class MetricsServer {
  public:
   /// Does nothing without `--metrics`. Throws ConfigError if that is not `host:port`, and RunError

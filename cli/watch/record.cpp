@@ -1,10 +1,9 @@
-#include <algorithm>
 #include <iostream>
+#include <map>
 #include <set>
 
-#include <fmt/format.h>
-
 #include <takt/config/detail/text.hpp>
+#include <takt/topology/detail/check.hpp>
 #include <takt/transport/recording/detail/capture.hpp>
 
 #include "attachment.hpp"
@@ -13,10 +12,15 @@
 namespace takt::cli {
 namespace {
 
-Stamps stamps_of(const SystemSpec& spec, const std::string& channel) {
-  const auto found = std::ranges::find_if(
-      spec.channels, [&](const ChannelSpec& written) { return written.name == channel; });
-  return found == spec.channels.end() ? Stamps::clock : found->stamps.value_or(Stamps::clock);
+/// By channel. Mistakes in the file do not matter, since the system runs.
+std::map<std::string, Stamps> stamps_in(const SystemSpec& spec) {
+  detail::Diagnostics ignored;
+  const detail::Plan plan = detail::check(spec, ignored);
+  std::map<std::string, Stamps> stamps;
+  for (const detail::ChannelPlan& channel : plan.channels) {
+    stamps[channel.name] = channel.stamps;
+  }
+  return stamps;
 }
 
 std::set<std::string> channels_to_record(WatchedSystem& system, const Arguments& arguments) {
@@ -45,6 +49,7 @@ int record_running_system(const Arguments& arguments) {
   prepare_recording_file(file, arguments);
   WatchedSystem system{arguments};
   const std::set<std::string> names = channels_to_record(system, arguments);
+  std::map<std::string, Stamps> stamps = stamps_in(system.spec());
 
   const detail::Clock clock;
   const Time start = clock.now();
@@ -54,7 +59,7 @@ int record_running_system(const Arguments& arguments) {
   detail::Capture capture{writer, clock};
   for (const std::string& name : names) {
     const detail::ChannelView& channel = system.channel(name);
-    capture.add_observer({name, &channel.type, stamps_of(system.spec(), name)},
+    capture.add_observer({name, &channel.type, stamps[name]},
                          detail::timed_observer(*channel.wiring), channel.producers);
   }
   while (clock.now() - start < length && !WatchedSystem::interrupted()) {

@@ -1,5 +1,6 @@
 #include <unistd.h>
 
+#include <algorithm>
 #include <iostream>
 
 #include "attachment.hpp"
@@ -14,6 +15,10 @@ using namespace std::chrono_literals;
 constexpr Duration first_interval = 250ms;
 
 void take_reading(WatchedSystem& system, ReportPair& reports) {
+  // The node behind a link that was down may have started here since, in new memory.
+  if (std::ranges::any_of(reports.now.links, [](const auto& link) { return !link.second.up; })) {
+    system.attach();
+  }
   reports.before = std::exchange(reports.now, system.view().report());
 }
 

@@ -189,12 +189,12 @@ std::vector<Line> top_page(const ReportPair& reports, bool running, std::size_t 
 std::string top_json(const ReportPair& reports) {
   nlohmann::json reading = nlohmann::json::parse(to_json(reports.now));
   for (const auto& [name, channel] : reports.now.channels) {
-    reading["channels"][name]["rate"] =
+    reading["channels"][name]["rate_hz"] =
         per_second(reports, growth(reports.before.channels, name, channel, &Counts::sent));
     reading["channels"][name]["depth"] = depth_of(channel);
   }
   for (const auto& [name, method] : reports.now.methods) {
-    reading["methods"][name]["rate"] =
+    reading["methods"][name]["rate_hz"] =
         per_second(reports, growth(reports.before.methods, name, method, &MethodReport::runs));
   }
   return reading.dump(-1, ' ', true);

@@ -20,7 +20,8 @@ struct ReportPair {
 /// trouble if it has lost a message or missed a release between the two reports.
 std::vector<Line> top_page(const ReportPair& reports, bool running, std::size_t width);
 
-/// The later report on one line, with a `rate` for each channel and method.
+/// The later report on one line, with each channel's `rate_hz` and `depth`, and each method's
+/// `rate_hz`.
 std::string top_json(const ReportPair& reports);
 
 }  // namespace takt::cli

@@ -15,13 +15,7 @@ struct Packed {
 };
 TAKT_MESSAGE(Packed, "play back/9.Packed", wide, numbers, image, names, small);
 
-struct Renamed {
-  std::uint64_t wide;
-  std::int32_t numbers[40];
-  std::uint8_t image[300];
-  char names[2][6];
-  std::int8_t small[2][2][2];
-};
+struct Renamed : Packed {};
 TAKT_MESSAGE(Renamed, "playback.Renamed", wide, numbers, image, names, small);
 
 struct Before {

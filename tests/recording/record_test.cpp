@@ -111,6 +111,7 @@ TEST_F(Record, RefusesMistakesAndTouchesNoFile) {
   EXPECT_EQ(read_file(recording), "precious");
   expect_mistake("run", {"--record", file, "--overwrite"}, "it is the system file");
   expect_mistake("run", {"--record", directory / "absent/run.mcap"}, "No such file");
+  expect_mistake("run", {"--record", "-"}, "not the name of a file");
   expect_mistake("run", {"--channels", "ticks"}, "without --record or --replay");
 }
 
@@ -161,9 +162,7 @@ TEST_F(Record, ReportsAFullDiskAtOnceAndLetsTheSystemRunOn) {
   ASSERT_TRUE(eventually([&] { return run.err().find("has stopped") != std::string::npos; }));
 
   EXPECT_GT(recorded_on("ticks"), 0U);
-  const auto sent = [&] {
-    return nlohmann::json::parse(takt("top", {"--json"}).out)["channels"]["ticks"]["sent"];
-  };
+  const auto sent = [&] { return reading()["channels"]["ticks"]["sent"]; };
   const nlohmann::json at_the_failure = sent();
   EXPECT_TRUE(eventually([&] { return sent() > at_the_failure; }));
   run.signal(SIGINT);
@@ -186,7 +185,7 @@ TEST_F(Record, CountsAndMarksTheGapWhenItFallsBehind) {
 
   detail::RecordingSummary summary = summary_of(recording);
   EXPECT_GT(summary.topics["numbers"].missed, 0U);
-  EXPECT_EQ(summary.topics["numbers"].messages + summary.topics["numbers"].missed, sent);
+  EXPECT_EQ(summary.topics["numbers"].messages + summary.topics["numbers"].missed.value(), sent);
   EXPECT_GT(summary.topics["takt/gaps"].messages, 0U);
 }
 
@@ -222,6 +221,19 @@ TEST_F(Record, KeepsAllUpToTheLastFlushWhenItIsKilled) {
   EXPECT_THAT(replay.out, testing::StartsWith(numbers_below(flushed)));
   EXPECT_THAT(run_program({TAKT_PROGRAM, "info", recording}).out, HasSubstr("cut off"));
   output_of_run({"--for", "1ms"});  // Clears away what the killed run left.
+}
+
+TEST(Info, DoesNotClaimToKnowWhatAKilledRecorderMissed) {
+  Recording cut;
+  cut.writer.mark_gap(cut.add<double>("level", {1.5}), Time{1}, 7);
+  cut.writer.flush();
+  const auto missed = [&] {
+    const Outcome info = run_program({TAKT_PROGRAM, "info", cut.path, "--json"});
+    return nlohmann::json::parse(info.out)["channels"]["level"]["missed"];
+  };
+  EXPECT_EQ(missed(), nullptr);
+  cut.writer.finish();
+  EXPECT_EQ(missed(), 7);
 }
 
 TEST_F(Record, CompletesTheFileOnAnInterrupt) {

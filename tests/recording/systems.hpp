@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <iterator>
+#include <sstream>
 #include <string>
 #include <vector>
 
@@ -12,6 +14,7 @@
 namespace takt::test {
 
 using Words = std::vector<std::string>;
+using testing::ContainsRegex;
 using testing::HasSubstr;
 
 /// Numbers from a ticker, through a relay, to standard output.
@@ -34,6 +37,18 @@ channels:
   lines: {from: read.out, to: print.in, when_full: wait, capacity: 8}
 )";
 
+/// Numbers from a ticker on the node `near` to standard output on `far`, which listens at `port`.
+inline std::string ticking_across_nodes(std::uint16_t port) {
+  return "nodes: {near: {}, far: {address: '127.0.0.1:" + std::to_string(port) + R"('}}
+processes: {source: {node: near}, main: {node: far}}
+components:
+  ticker: {kind: takt/ticker, process: source, methods: {tick: {every: 1ms}}}
+  print: {kind: takt/write_lines, params: {path: "-"}}
+channels:
+  ticks: {from: ticker.out, to: print.in}
+)";
+}
+
 inline std::string numbers_below(std::size_t end) {
   std::string lines;
   for (std::size_t number = 0; number < end; ++number) {
@@ -44,6 +59,12 @@ inline std::string numbers_below(std::size_t end) {
 
 inline std::size_t line_count(const std::string& text) {
   return static_cast<std::size_t>(std::ranges::count(text, '\n'));
+}
+
+/// The whole lines of `text`, as numbers.
+inline std::vector<std::uint64_t> printed_numbers(const std::string& text) {
+  std::istringstream lines{text.substr(0, text.rfind('\n') + 1)};
+  return {std::istream_iterator<std::uint64_t>{lines}, {}};
 }
 
 /// A system file under a fresh name, and the `takt` command to use on it.
@@ -74,6 +95,23 @@ class SystemTest : public testing::Test {
     const Outcome outcome = takt(verb, std::move(more));
     EXPECT_EQ(outcome.status, 2) << outcome.err;
     EXPECT_THAT(outcome.err, HasSubstr(message));
+  }
+
+  /// The supervisor's child that runs a process of this test's system. Throws if none does.
+  pid_t id_of(const std::string& process) const {
+    for (const auto& entry : std::filesystem::directory_iterator{"/proc"}) {
+      const std::string words = read_file(entry.path() / "cmdline");
+      if (words.find(file) != std::string::npos && words.ends_with("--process=" + process + '\0')) {
+        return std::stoi(entry.path().filename());
+      }
+    }
+    throw std::runtime_error{"process " + process + " is not running"};
+  }
+
+  /// What `takt top --json` prints, or an empty object if it finds no system.
+  nlohmann::json reading() const {
+    const Outcome top = takt("top", {"--json", "--once", "--every", "10ms"});
+    return top.status == 0 ? nlohmann::json::parse(top.out) : nlohmann::json::object();
   }
 
   static detail::RecordingSummary summary_of(const std::filesystem::path& path) {

@@ -71,16 +71,42 @@ TEST_F(Terminal, TopFitsEachSizeScrollsAndFollowsARestart) {
   again.wait();
 }
 
-TEST_F(Terminal, AReplayShowsItsProgressBelowTheOutputAndLeavesNoTrace) {
-  describe(ticking);
-  output_of_run({"--simulate", "--for", "1s", "--record", recording});
-  start(command("run", {"--replay", recording, "--speed", "0.005"}));
-  ASSERT_TRUE(
-      comes_to_show("^0\n1\n.*\nreplay +[0-9]+% \\[#*\\.+\\] +[0-9]+ of 1000 at [^\n]*\n$"));
+class Progress : public Terminal {
+ protected:
+  void replay(Words more) const {
+    describe(ticking);
+    output_of_run({"--simulate", "--for", "1s", "--record", recording});
+    more.insert(more.end(), {"--replay", recording, "--speed", "0.005"});
+    start(command("run", std::move(more)));
+    ASSERT_TRUE(
+        comes_to_show("^0\n1\n.*\nreplay +[0-9]+% \\[#*\\.+\\] +[0-9]+ of 1000 at [^\n]*\n$"));
+  }
+
+  void expect_no_trace(const std::string& status) const {
+    ASSERT_TRUE(comes_to_show("\nstatus " + status));
+    EXPECT_THAT(screen(), testing::Not(HasSubstr("% [")));
+    EXPECT_EQ(tmux({"display-message", "-p", "#{scroll_region_lower}"}), "23\n");
+  }
+
+  Words in_two_processes{"--set", "components.print.process=other"};
+};
+
+TEST_F(Progress, IsShownBelowTheOutputAndLeavesNoTrace) {
+  replay({});
   tmux({"send-keys", "C-c"});
-  ASSERT_TRUE(comes_to_show("status"));
-  EXPECT_THAT(screen(), testing::Not(HasSubstr("% [")));
-  EXPECT_EQ(tmux({"display-message", "-p", "#{scroll_region_lower}"}), "23\n");
+  expect_no_trace("0");
+}
+
+TEST_F(Progress, IsShownUnderASupervisorToo) {
+  replay(in_two_processes);
+  tmux({"send-keys", "C-c"});
+  expect_no_trace("0");
+}
+
+TEST_F(Progress, LeavesNoTraceWhenItsProcessIsKilled) {
+  replay(in_two_processes);
+  ::kill(id_of("main"), SIGKILL);
+  expect_no_trace("1");
 }
 
 }  // namespace

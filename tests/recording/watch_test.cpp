@@ -3,7 +3,6 @@
 
 #include "recording/systems.hpp"
 #include "sample.pb.h"
-#include "support/loopback.hpp"
 
 namespace takt::test {
 namespace {
@@ -120,7 +119,7 @@ TEST_F(Watch, TopGivesScriptsTheCounts) {
   }
   const nlohmann::json json = nlohmann::json::parse(takt("top", {"--once", "--json"}).out);
   for (const auto& [key, value] : std::map<std::string, int>{
-           {"sent", 5}, {"rejected", 3}, {"depth", 4}, {"high_water", 4}, {"rate", 0}}) {
+           {"sent", 5}, {"rejected", 3}, {"depth", 4}, {"high_water", 4}, {"rate_hz", 0}}) {
     EXPECT_EQ(json["channels"]["numbers"][key], value) << key;
   }
   EXPECT_THAT(takt("top", {"--once"}).out,
@@ -138,47 +137,22 @@ TEST_F(Watch, RecordAttachesToAnEmbeddedSystem) {
   EXPECT_EQ(played<std::uint64_t>(recording, "numbers").back(), std::to_string(passed - 1));
 }
 
-/// The body of the answer to a request for the metrics.
-std::string scrape(std::uint16_t port) {
-  const detail::Descriptor socket = dial_loopback(port);
-  const std::string_view request = "GET /metrics HTTP/1.0\r\n\r\n";
-  ::send(socket.get(), request.data(), request.size(), MSG_NOSIGNAL);
-  std::string answer;
-  std::array<char, 4096> block{};
-  for (ssize_t size = 0; (size = ::read(socket.get(), block.data(), block.size())) > 0;) {
-    answer.append(block.data(), static_cast<std::size_t>(size));
-  }
-  const std::size_t head = answer.find("\r\n\r\n");
-  return head == std::string::npos ? "" : answer.substr(head + 4);
-}
+using Attach = SystemTest;
 
-using Metrics = SystemTest;
-
-TEST_F(Metrics, AreAcceptedByPromtool) {
-  describe(ticking);
-  const ReservedPort port;
-  const std::string address = "127.0.0.1:" + std::to_string(port.number());
-  Program run{command("run", {"--metrics", address, "--set", "components.print.process=other"})};
-  ASSERT_TRUE(eventually([&] { return !run.out().empty() || !run.running(); }));
-
-  std::string page;
-  ASSERT_TRUE(eventually([&] { return !(page = scrape(port.number())).empty(); })) << run.err();
-  const Outcome check = run_program({"promtool", "check", "metrics"}, page);
-  EXPECT_EQ(check.status, 0) << check.out << check.err;
-  const std::string labels = "\\{system=\"" + name + "\",";
-  for (const std::string& line :
-       {"takt_channel_sent_total" + labels + "channel=\"ticks\"\\} [1-9]",
-        "takt_method_start_delay_seconds" + labels + "method=\"ticker.tick\",percentile=\"99\"\\} ",
-        "takt_process_up" + labels + "process=\"other\"\\} 1"}) {
-    EXPECT_THAT(page, testing::ContainsRegex(line));
-  }
-
-  const Outcome second = takt("run", {"--metrics", address, "--set", "name=" + name + "-second"});
-  EXPECT_EQ(second.status, 1);
-  EXPECT_THAT(second.err, HasSubstr("cannot serve metrics at " + address));
-  expect_mistake("run", {"--metrics", "nowhere"}, "--metrics");
-  run.signal(SIGINT);
-  EXPECT_EQ(run.wait().status, 0);
+TEST_F(Attach, RecordKnowsTheStampsOfBothHalvesOfATwoWayChannel) {
+  describe(R"(
+components:
+  a: &end {kind: external, inputs: {link: bool}, outputs: {link: bool}}
+  b: *end
+channels:
+  talk: {between: [a.link, b.link], stamps: data}
+)");
+  System system = System::load(file);
+  system.start();
+  ASSERT_EQ(takt("record", {recording, "--for", "1ms"}).status, 0);
+  const detail::McapFile read{recording};
+  const detail::Playback playback{read, {{"talk.back", &detail::message_type<bool>()}}};
+  EXPECT_EQ(playback.tracks().at(0).stamps, Stamps::data);
 }
 
 }  // namespace

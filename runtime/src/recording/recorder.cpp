@@ -84,7 +84,9 @@ class Recorder final : public Bridge {
     bool more = false;
     while_recording([&] {
       if (context_->start_time() != never && !std::exchange(start_marked_, true)) {
-        writer_->mark_start(context_->start_time());
+        // A replay of a later part should not begin by waiting through the earlier ones.
+        writer_->mark_start(context_->restarted() ? std::nullopt
+                                                  : std::optional{context_->start_time()});
       }
       more = capture_->pump();
     });

@@ -1,5 +1,7 @@
 #include "recording/replay_feed.hpp"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include <takt/config/detail/text.hpp>
@@ -66,6 +68,24 @@ bool ReplayFeed::try_send(std::span<const std::byte> message, const ConsumerSet*
                                quote(channel_->name))};
   }
   return status == Status::ok;
+}
+
+ReplayRoute route_of(const Plan& plan, std::size_t channel, const Track& track) {
+  const std::vector<std::string> producers = plan.port_names(plan.channels[channel].producers);
+  const auto producer = std::ranges::find(producers, track.producer);
+  ReplayRoute route{channel, static_cast<std::size_t>(producer - producers.begin())};
+  route.producer = producer == producers.end() ? 0 : route.producer;
+  if (!track.addressees.empty()) {
+    const std::vector<std::string> consumers = plan.port_names(plan.channels[channel].consumers);
+    const std::string list = "," + track.addressees + ",";
+    route.to.emplace();
+    for (std::size_t consumer = 0; consumer < consumers.size(); ++consumer) {
+      if (list.find("," + consumers[consumer] + ",") != std::string::npos) {
+        *route.to |= ConsumerSet::of(consumer);
+      }
+    }
+  }
+  return route;
 }
 
 }  // namespace takt::detail

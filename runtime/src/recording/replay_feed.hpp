@@ -4,11 +4,13 @@
 #include <cstdint>
 #include <deque>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include <takt/runtime/detail/bridge.hpp>
+#include <takt/transport/recording/detail/recording_writer.hpp>
 
 namespace takt::detail {
 
@@ -61,5 +63,16 @@ class ReplayFeed {
   Time open_until_{0};
   bool closed_ = false;
 };
+
+/// Where a track's messages go.
+struct ReplayRoute {
+  std::size_t channel = 0;
+  std::size_t producer = 0;
+  std::optional<ConsumerSet> to;
+  ReplayFeed* feed = nullptr;  ///< Null if the producer is on another node.
+};
+
+/// A producer that the system does not have stands for its first. `feed` is left null.
+ReplayRoute route_of(const Plan& plan, std::size_t channel, const Track& track);
 
 }  // namespace takt::detail

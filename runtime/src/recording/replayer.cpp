@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include <takt/config/detail/scalars.hpp>
 #include <takt/config/detail/text.hpp>
 #include <takt/runtime/detail/recording.hpp>
 #include <takt/transport/recording/detail/playback.hpp>
@@ -22,33 +23,6 @@ constexpr int replayed_per_turn = 256;
 constexpr std::size_t replay_backlog_bytes = 64 << 20;
 /// Not every kind of channel signals room.
 constexpr Duration replay_retry_period = std::chrono::milliseconds{1};
-
-/// Where a track's messages go.
-struct ReplayRoute {
-  std::size_t channel = 0;
-  std::size_t producer = 0;
-  std::optional<ConsumerSet> to;
-  ReplayFeed* feed = nullptr;  ///< Null if the producer is on another node.
-};
-
-/// A producer that the system does not have stands for its first.
-ReplayRoute route_of(const Plan& plan, std::size_t channel, const Track& track) {
-  const std::vector<std::string> producers = plan.port_names(plan.channels[channel].producers);
-  const auto producer = std::ranges::find(producers, track.producer);
-  ReplayRoute route{channel, static_cast<std::size_t>(producer - producers.begin())};
-  route.producer = producer == producers.end() ? 0 : route.producer;
-  if (!track.addressees.empty()) {
-    const std::vector<std::string> consumers = plan.port_names(plan.channels[channel].consumers);
-    const std::string list = "," + track.addressees + ",";
-    route.to.emplace();
-    for (std::size_t consumer = 0; consumer < consumers.size(); ++consumer) {
-      if (list.find("," + consumers[consumer] + ",") != std::string::npos) {
-        *route.to |= ConsumerSet::of(consumer);
-      }
-    }
-  }
-  return route;
-}
 
 class Replayer final : public Bridge {
  public:
@@ -177,21 +151,29 @@ class Replayer final : public Bridge {
 
   /// Begins once the node's processes have all started.
   bool has_begun() {
-    if (start_ != never) {
-      return true;
-    }
-    start_ = context_->start_time();
-    if (start_ != never) {
-      skip_before_ = context_->restarted() ? context_->clock().now() : Time::min();
-      for (ReplayFeed& feed : feeds_) {
-        // A merge waits for a silent producer, which should therefore close after its last message.
-        feed.close_at(feed.channel().shape.order == Order::timestamp ? start_ : end_time());
-      }
-      for (std::size_t track = 0; track < routes_.size(); ++track) {
-        announce(playback_->tracks()[track], routes_[track]);
-      }
+    if (start_ == never && context_->start_time() != never) {
+      begin();
     }
     return start_ != never;
+  }
+
+  void begin() {
+    start_ = context_->start_time();
+    if (context_->restarted()) {
+      skip_before_ = context_->clock().now();
+      context_->log(
+          fmt::format("warning: the replay goes on {} after its start, without the messages that "
+                      "were due while "
+                      "its process was away",
+                      format_duration_briefly(skip_before_ - start_)));
+    }
+    for (ReplayFeed& feed : feeds_) {
+      // A merge waits for a silent producer, which should therefore close after its last message.
+      feed.close_at(feed.channel().shape.order == Order::timestamp ? start_ : end_time());
+    }
+    for (std::size_t track = 0; track < routes_.size(); ++track) {
+      announce(playback_->tracks()[track], routes_[track]);
+    }
   }
 
   void announce(const PlayedTrack& track, const ReplayRoute& route) {
@@ -273,7 +255,7 @@ class Replayer final : public Bridge {
   std::deque<ReplayFeed> feeds_;
   std::size_t closed_feeds_ = 0;
   Time start_ = never;
-  Time skip_before_;
+  Time skip_before_ = Time::min();
   std::optional<PlayedMessage> next_;
   std::uint64_t offered_ = 0;
   ReplayProgress progress_;

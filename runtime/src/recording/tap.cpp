@@ -45,7 +45,6 @@ ChannelShape tap_shape(const ChannelShape& channel, bool simulated, std::size_t 
                    .delivery = Delivery::multicast,
                    .max_size = channel.max_size,
                    .when_full = tap_policy(channel, simulated),
-                   .on_restart = OnRestart::discard,
                    .timed = true,
                    .signal_room = simulated};
   tap.consumers.front().carried_by.reset();
@@ -65,6 +64,11 @@ std::size_t add_tap(Deployment& deployment, std::size_t channel, std::size_t hos
                   .shape = tap_shape(original.shape, deployment.simulated, tap_count),
                   .producers = original.producers,
                   .stamps = original.stamps};
+  // A dead recorder must hold back nobody, unless it is coming back for what is queued.
+  if (tap.shape.when_full == WhenFull::wait &&
+      deployment.plan.processes[deployment.process_of_host(host)].restart == Restart::never) {
+    tap.shape.on_restart = OnRestart::discard;
+  }
   for (std::size_t consumer = 0; consumer < original.consumers.size(); ++consumer) {
     tap.consumers.push_back(deployment.add_port(host, tap.name, Direction::input));
   }

@@ -2,7 +2,7 @@
 #include <functional>
 
 #include <takt/config/detail/scalars.hpp>
-#include <takt/transport/recording/detail/mcap_file.hpp>
+#include <takt/transport/recording/detail/mcap_cursor.hpp>
 
 #include "records.hpp"
 

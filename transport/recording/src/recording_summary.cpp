@@ -32,11 +32,15 @@ RecordingSummary summarise(const McapContents& contents) {
         count != contents.message_counts.end()) {
       topic.messages += count->second;
     }
-    topic.missed = conventions::number(
-                       conventions::property(contents, conventions::missed_record, channel.topic))
-                       .value_or(0);
   }
   summary.has_gaps = summary.topics.contains(conventions::gaps_topic);
+  if (!summary.has_gaps || contents.metadata.contains(conventions::missed_record)) {
+    for (auto& [name, topic] : summary.topics) {
+      topic.missed =
+          conventions::number(conventions::property(contents, conventions::missed_record, name))
+              .value_or(0);
+    }
+  }
   return summary;
 }
 

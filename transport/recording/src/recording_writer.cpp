@@ -68,8 +68,10 @@ void RecordingWriter::begin(const SystemSpec& spec, Clock clock) {
                  {conventions::clock_key, clock.simulated() ? "simulated" : "wall"}};
 }
 
-void RecordingWriter::mark_start(Time time) {
-  state_->run[conventions::start_key] = std::to_string(state_->logged(time));
+void RecordingWriter::mark_start(std::optional<Time> time) {
+  if (time) {
+    state_->run[conventions::start_key] = std::to_string(state_->logged(*time));
+  }
   state_->file.add_metadata(conventions::run_record, state_->run);
 }
 

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include <takt/core/time.hpp>
-#include <takt/transport/recording/detail/mcap_file.hpp>
+#include <takt/transport/recording/detail/mcap_cursor.hpp>
 #include <takt/transport/recording/detail/recording_summary.hpp>
 #include <takt/transport/recording/detail/recording_writer.hpp>
 

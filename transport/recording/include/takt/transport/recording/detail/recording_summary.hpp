@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 
 #include <takt/core/time.hpp>
@@ -14,7 +15,7 @@ struct TopicSummary {
   std::string type;
   std::string encoding;
   std::uint64_t messages = 0;
-  std::uint64_t missed = 0;  ///< By the recorder. Known only if it finished the file.
+  std::optional<std::uint64_t> missed;  ///< By the recorder. Unknown if it never summed its gaps.
 };
 
 struct RecordingSummary {

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -35,8 +36,8 @@ class RecordingWriter {
   /// Comes before any message, and stores the file that `spec` was read from. Times are logged as
   /// they are if `clock` is simulated, and otherwise as what the wall clock showed then.
   void begin(const SystemSpec& spec, Clock clock);
-  /// Notes the time from which a replay counts.
-  void mark_start(Time time);
+  /// Notes the time from which a replay counts. Without one, that is the first message's.
+  void mark_start(std::optional<Time> time);
 
   std::size_t add_track(const Track& track);
   void write(std::size_t track, Time sent_at, Time stamp, std::span<const std::byte> message);
