@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include <takt/config/read.hpp>
+#include <takt/config/detail/read.hpp>
 #include <takt/runtime/simulation.hpp>
 
 #include "life/run.hpp"

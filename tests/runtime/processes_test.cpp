@@ -199,6 +199,15 @@ TEST_F(Processes, AreSeenFromOutsideWithOrWithoutNamedMemory) {
   EXPECT_EQ(view->report().channels.at("c").queued, 1U);
 }
 
+TEST_F(Processes, AreNotTakenForAnInstanceWithTheNameOfTheirNode) {
+  const System unnamed = join("left");
+  EXPECT_TRUE(detail::View::attach(name(), "local"));
+  EXPECT_FALSE(detail::View::attach(name(), "", "local"));
+  EXPECT_FALSE(detail::View::attach(name(), "local", "local"));
+  const System named = load(pair, {.process = "left", .instance = "local"});
+  EXPECT_TRUE(detail::View::attach(name(), "", "local"));
+}
+
 TEST(Histogram, GivesEveryRankToWithinASixteenth) {
   std::mt19937_64 random{1};
   const auto histogram = std::make_unique<detail::Histogram>();

@@ -125,6 +125,13 @@ TEST_F(RunCommand, LeavesNoOrphanWhenTheSupervisorIsKilled) {
   EXPECT_TRUE(eventually([&] { return leftovers().empty(); }));
 }
 
+TEST_F(RunCommand, SeesItsChildrenEndAlthoughItsLauncherIgnoresSigchld) {
+  const Outcome outcome =
+      run_program(in_shell(R"(exec env --ignore-signal=CHLD "$@")", {apart, five_ticks}));
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_EQ(outcome.out, numbers_below(5));
+}
+
 TEST_F(RunCommand, JoinsProcessesThatAreStartedByHandWithOneProcessId) {
   const bool may_unshare = run_program({"unshare", "--pid", "--fork", "true"}).status == 0;
   const std::string script =

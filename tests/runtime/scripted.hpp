@@ -13,6 +13,7 @@
 #include <takt/takt.hpp>
 
 #include "support/eventually.hpp"
+#include "support/leftovers.hpp"
 #include "support/patterns.hpp"
 #include "support/scratch.hpp"
 
@@ -114,15 +115,7 @@ class SystemTest : public testing::Test {
     return thrown<ConfigError>([&] { load(yaml); });
   }
 
-  std::vector<std::string> leftovers() const {
-    std::vector<std::string> files;
-    for (const auto& entry : std::filesystem::directory_iterator{"/dev/shm"}) {
-      if (entry.path().string().find(name()) != std::string::npos) {
-        files.push_back(entry.path());
-      }
-    }
-    return files;
-  }
+  std::vector<std::string> leftovers() const { return shared_files_of(name()); }
 
   Scratch scratch;
   Journal log;

@@ -4,7 +4,7 @@
 #include <deque>
 #include <vector>
 
-#include <takt/config/diagnostics.hpp>
+#include <takt/config/detail/diagnostics.hpp>
 #include <takt/topology/detail/deployment.hpp>
 
 #include "execution/instance.hpp"

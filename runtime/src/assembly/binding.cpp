@@ -120,9 +120,7 @@ Method* Binding::serve(std::string_view name, const MessageType* type,
   const PortPlan& served = end->plan();
   if (!served.channels.empty()) {
     const ChannelPlan& channel = plan().channels[served.channels.front().channel];
-    const bool is_service =
-        channel.role == ChannelRole::request || channel.role == ChannelRole::reply;
-    if ((is_service ? channel.role : ChannelRole::one_way) != role) {
+    if ((channel.carries_calls() ? channel.role : ChannelRole::one_way) != role) {
       const char* const use = role == ChannelRole::request ? "a service's server"
                               : role == ChannelRole::reply ? "a service's client"
                                                            : "an ordinary input";

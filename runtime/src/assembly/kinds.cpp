@@ -4,6 +4,8 @@
 #include <mutex>
 #include <utility>
 
+#include <takt/topology/detail/plan.hpp>
+
 #include "built_in/built_in.hpp"
 
 namespace takt {
@@ -12,10 +14,10 @@ namespace {
 
 struct Registered {
   std::mutex mutex;
-  std::map<std::string, Kind> kinds{{"takt/read_lines", {&make_read_lines}},
-                                    {"takt/write_lines", {&make_write_lines}},
-                                    {"takt/relay", {&make_relay}},
-                                    {"takt/ticker", {&make_ticker}}};
+  std::map<std::string, Kind> kinds{{std::string{read_lines_kind}, {&make_read_lines}},
+                                    {std::string{write_lines_kind}, {&make_write_lines}},
+                                    {std::string{relay_kind}, {&make_relay}},
+                                    {std::string{ticker_kind}, {&make_ticker}}};
   std::map<std::string, AnyRetry> strategies{
       {"notify", AnyRetry::of(retry::Notify{})}, {"none", AnyRetry::of(retry::None{})},
       {"spin", AnyRetry::of(retry::Spin{})},     {"yield", AnyRetry::of(retry::Yield{})},

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <takt/config/diagnostics.hpp>
+#include <takt/config/detail/diagnostics.hpp>
 #include <takt/config/spec.hpp>
 
 namespace takt::detail {

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include <takt/config/diagnostics.hpp>
+#include <takt/config/detail/diagnostics.hpp>
 #include <takt/topology/detail/plan.hpp>
 
 namespace takt::detail {

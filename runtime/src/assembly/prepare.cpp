@@ -1,12 +1,7 @@
 #include "assembly/prepare.hpp"
 
-#include <algorithm>
 #include <utility>
 
-#include <fmt/format.h>
-
-#include <takt/config/detail/text.hpp>
-#include <takt/runtime/detail/check_system.hpp>
 #include <takt/runtime/detail/supervisor.hpp>
 #include <takt/topology/detail/check.hpp>
 
@@ -15,21 +10,6 @@
 
 namespace takt::detail {
 namespace {
-
-template <class Item>
-std::size_t find_by_name(const std::vector<Item>& items, const std::string& name, const char* noun,
-                         Diagnostics& diagnostics) {
-  std::vector<std::string> names;
-  for (const Item& item : items) {
-    if (item.name == name) {
-      return names.size();
-    }
-    names.push_back(item.name);
-  }
-  diagnostics.error({}, fmt::format("the system has no {} {}", noun, quote(name)),
-                    suggest(name, names));
-  return no_index;
-}
 
 void add_bridges(Bridges bridges, Prepared& prepared, Diagnostics& diagnostics) {
   Deployment& deployment = prepared.assembly->deployment;
@@ -42,29 +22,6 @@ void add_bridges(Bridges bridges, Prepared& prepared, Diagnostics& diagnostics) 
 }
 
 }  // namespace
-
-std::vector<std::size_t> chosen_processes(const Plan& plan, const LoadOptions& options,
-                                          Diagnostics& diagnostics) {
-  const std::size_t node =
-      options.node.empty() ? no_index : find_by_name(plan.nodes, options.node, "node", diagnostics);
-  const std::size_t only = options.process.empty() ? no_index
-                                                   : find_by_name(plan.processes, options.process,
-                                                                  "process", diagnostics);
-  std::vector<std::size_t> chosen;
-  for (std::size_t process = 0; process < plan.processes.size(); ++process) {
-    if ((node == no_index || plan.processes[process].node == node) &&
-        (only == no_index || process == only)) {
-      chosen.push_back(process);
-    }
-  }
-  if (chosen.empty() && node != no_index) {
-    diagnostics.error({}, only == no_index
-                              ? fmt::format("no component runs on node {}", quote(options.node))
-                              : fmt::format("process {} does not run on node {}",
-                                            quote(options.process), quote(options.node)));
-  }
-  return chosen;
-}
 
 Prepared prepare(SystemSpec spec, const LoadOptions& options, Launch& how,
                  Diagnostics& diagnostics) {
@@ -100,24 +57,6 @@ Prepared prepare(SystemSpec spec, const LoadOptions& options, Launch& how,
   prepared.assembly->construct(diagnostics, libraries_loaded);
   prepared.builder = std::make_unique<Builder>(deployment, diagnostics);
   return prepared;
-}
-
-CheckedSystem check_system(SystemSpec spec, Diagnostics& diagnostics) {
-  Diagnostics repeated;
-  CheckedSystem checked{check(spec, repeated)};
-  Launch how{.checks_only = true};
-  const Prepared prepared = prepare(std::move(spec), {}, how, diagnostics);
-  // The prepared plan has all processes merged, so only what the C++ side adds is taken from it.
-  const Plan& merged = prepared.assembly->deployment.plan;
-  for (std::size_t i = 0; i < merged.channels.size(); ++i) {
-    const Wiring* const wiring = prepared.builder->wiring(i);
-    checked.plan.channels[i].shape = merged.channels[i].shape;
-    checked.channel_bytes.push_back(wiring != nullptr ? wiring->bytes() : 0);
-  }
-  for (std::size_t i = 0; i < merged.methods.size(); ++i) {
-    checked.plan.methods[i].served = merged.methods[i].served;
-  }
-  return checked;
 }
 
 }  // namespace takt::detail

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <memory>
-#include <optional>
+#include <vector>
 
 #include <takt/runtime/detail/launch.hpp>
 #include <takt/topology/detail/builder.hpp>

@@ -66,7 +66,7 @@ const Value* Setup::find_param(std::string_view name, bool required) {
   return binding_->param(name, required);
 }
 
-Diagnostics& Setup::diagnostics() const {
+detail::Diagnostics& Setup::diagnostics() const {
   return binding_->diagnostics();
 }
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <thread>
 
-#include <takt/config/diagnostics.hpp>
+#include <takt/config/detail/diagnostics.hpp>
 #include <takt/topology/detail/plan.hpp>
 
 namespace takt::detail {

@@ -55,9 +55,6 @@ void Run::join(const LoadOptions& options, const Launch& how) {
       input.leave();
     }
   }
-  for (std::size_t port = 0; port < deployment.plan.ports.size(); ++port) {
-    ports_by_name_.emplace(deployment.plan.port_name(port), port);
-  }
   add_executors();
   steward_.emplace(assembly(), *state_);
   if (how.simulated) {
@@ -110,51 +107,12 @@ Run::~Run() {
   prepared_.builder.reset();
 }
 
-std::size_t Run::external_port(std::string_view name, Direction direction,
-                               const MessageType& type) {
-  const Deployment& deployment = assembly().deployment;
-  const Plan& plan = deployment.plan;
-  const char* const noun = direction == Direction::input ? "input" : "output";
-  for (auto [entry, end] = ports_by_name_.equal_range(std::string{name}); entry != end; ++entry) {
-    const PortPlan& port = plan.ports[entry->second];
-    const ComponentPlan& owner = plan.components[port.component];
-    if (port.direction != direction) {
-      continue;
-    }
-    Diagnostics mistakes;
-    if (!owner.external()) {
-      mistakes.error(
-          owner.kind_at,
-          fmt::format("the program cannot use {} {}, which its component does", noun, quote(name)),
-          "only ports of the kind 'external' are the program's");
-    } else if (owner.process != deployment.process) {
-      mistakes.error(owner.at, fmt::format("{} {} is in process {}, not in this one", noun,
-                                           quote(name), quote(plan.processes[owner.process].name)));
-    } else if (port.type != type.name) {
-      mistakes.error(port.type_at, fmt::format("{} {} is {} here, but {} in the program", noun,
-                                               quote(name), quote(port.type), quote(type.name)));
-    } else if (const auto conflict = message_type_conflict(type.name)) {
-      mistakes.error(port.type_at, *conflict);
-    }
-    mistakes.throw_if_errors();
-    return entry->second;
-  }
-  std::vector<std::string> names;
-  for (std::size_t port = 0; port < plan.ports.size(); ++port) {
-    if (plan.ports[port].direction == direction && plan.owner(port).external()) {
-      names.push_back(plan.port_name(port));
-    }
-  }
-  throw ConfigError{
-      fmt::format("the system has no {} {}; {}", noun, quote(name), suggest(name, names))};
-}
-
 OutputEnd& Run::external_output(std::string_view name, const MessageType& type) {
-  return *assembly().output(external_port(name, Direction::output, type));
+  return *assembly().output(external_ports_.find(name, Direction::output, type));
 }
 
 InputEnd& Run::external_input(std::string_view name, const MessageType& type) {
-  return *assembly().input(external_port(name, Direction::input, type));
+  return *assembly().input(external_ports_.find(name, Direction::input, type));
 }
 
 void Run::start() {
@@ -165,7 +123,6 @@ void Run::start() {
 }
 
 void Run::run_once(std::string_view name, Duration timeout) {
-  std::vector<std::string> names;
   for (const auto& [thread, executor] : executors_) {
     if (executor.plan().external && executor.plan().name == name) {
       start();
@@ -173,6 +130,7 @@ void Run::run_once(std::string_view name, Duration timeout) {
       return;
     }
   }
+  std::vector<std::string> names;
   for (const auto& [thread, executor] : executors_) {
     if (executor.plan().external) {
       names.push_back(executor.plan().name);

@@ -5,10 +5,10 @@
 #include <memory>
 #include <optional>
 #include <string_view>
-#include <unordered_map>
 
 #include <takt/transport/shm/detail/node_memory.hpp>
 
+#include "assembly/external_ports.hpp"
 #include "assembly/prepare.hpp"
 #include "execution/executor.hpp"
 #include "life/driver.hpp"
@@ -25,7 +25,8 @@ class Run {
   static std::unique_ptr<Run> load(SystemSpec spec, Diagnostics diagnostics,
                                    const LoadOptions& options, Launch how);
 
-  explicit Run(Prepared prepared) : prepared_{std::move(prepared)} {}
+  explicit Run(Prepared prepared)
+      : prepared_{std::move(prepared)}, external_ports_{assembly().deployment} {}
   Run(const Run&) = delete;
   Run& operator=(const Run&) = delete;
   ~Run();
@@ -52,10 +53,10 @@ class Run {
  private:
   void join(const LoadOptions& options, const Launch& how);
   void add_executors();
-  std::size_t external_port(std::string_view name, Direction direction, const MessageType& type);
   Assembly& assembly() const { return *prepared_.assembly; }
 
   Prepared prepared_;
+  ExternalPorts external_ports_;
   Time simulated_now_;
   std::optional<NodeMemory> memory_;
   std::optional<RunState> state_;
@@ -64,7 +65,6 @@ class Run {
   std::optional<Steward> steward_;
   std::unique_ptr<Driver> driver_;
   Simulator* simulator_ = nullptr;
-  std::unordered_multimap<std::string, std::size_t> ports_by_name_;
   std::atomic<bool> started_{false};
 };
 

@@ -31,6 +31,8 @@ Child::Child(const std::string& label, std::vector<std::string> command)
   const Descriptor their_end{ends[1]};
   fcntl(errors_.get(), F_SETFL, O_NONBLOCK);
 
+  // While this is ignored, as it may be by inheritance, no child leaves a status to wait for.
+  std::signal(SIGCHLD, SIG_DFL);
   const pid_t parent = getpid();
   id_ = fork();
   if (id_ < 0) {

@@ -18,7 +18,7 @@
 #include <takt/config/detail/scalars.hpp>
 #include <takt/config/detail/text.hpp>
 #include <takt/runtime/detail/view.hpp>
-#include <takt/transport/shm/detail/node_files.hpp>
+#include <takt/transport/shm/detail/membership.hpp>
 #include <takt/transport/shm/detail/segment.hpp>
 
 #include "supervision/child.hpp"

@@ -1,18 +1,6 @@
 #include <takt/transport/shm/detail/catalog.hpp>
 
 namespace takt::detail {
-namespace {
-
-std::vector<std::string> port_names(const Plan& plan, const std::vector<std::size_t>& ports) {
-  std::vector<std::string> names;
-  names.reserve(ports.size());
-  for (const std::size_t port : ports) {
-    names.push_back(plan.port_name(port));
-  }
-  return names;
-}
-
-}  // namespace
 
 ControlCatalog control_catalog(const Deployment& deployment, const Builder& builder) {
   const Plan& plan = deployment.plan;
@@ -24,8 +12,8 @@ ControlCatalog control_catalog(const Deployment& deployment, const Builder& buil
                          .ports = plan.ports.size()};
   for (std::size_t i = 0; i < plan.channels.size(); ++i) {
     const ChannelPlan& channel = plan.channels[i];
-    catalog.channels.push_back({channel.name, port_names(plan, channel.producers),
-                                port_names(plan, channel.consumers), deployment.participants(i)});
+    catalog.channels.push_back({channel.name, plan.port_names(channel.producers),
+                                plan.port_names(channel.consumers), deployment.participants(i)});
   }
   for (const ProcessPlan& process : plan.processes) {
     catalog.processes.push_back({process.name});
@@ -62,8 +50,8 @@ DataCatalog data_catalog(const Deployment& deployment, const ChannelGroup& group
     catalog.types.try_emplace(type.name, type.description);
     catalog.channels.push_back(
         {channel.name, type.name, type.fingerprint, channel.shape, offset,
-         deployment.channels[index].hidden, port_names(plan, channel.producers),
-         port_names(plan, channel.consumers), here(channel.producers.front())});
+         deployment.channels[index].hidden, plan.port_names(channel.producers),
+         plan.port_names(channel.consumers), here(channel.producers.front())});
     for (const std::size_t port : channel.consumers) {
       catalog.channels.back().consumers_here.push_back(here(port));
     }

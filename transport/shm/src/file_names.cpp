@@ -2,6 +2,8 @@
 
 #include <zlib.h>
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
 namespace takt::detail {
@@ -33,8 +35,19 @@ std::string control_file_name(const NodeName& name) {
 bool matches_control_file(const NodeName& name, std::string_view file) {
   const std::string start =
       "takt" + name_part(name.system) + (name.node.empty() ? "" : name_part(name.node)) + ".";
+  const bool has_instance = std::ranges::count(file, '.') == 3;
   return file.find('+') == std::string_view::npos && (std::string{file} + ".").starts_with(start) &&
-         (name.instance.empty() || file.ends_with(name_part(name.instance)));
+         (name.instance.empty() || (has_instance && file.ends_with(name_part(name.instance))));
+}
+
+std::vector<std::filesystem::path> entries_of(const std::filesystem::path& folder) {
+  std::vector<std::filesystem::path> entries;
+  std::error_code error;
+  for (std::filesystem::directory_iterator entry{folder, error};
+       !error && entry != std::filesystem::directory_iterator{}; entry.increment(error)) {
+    entries.push_back(entry->path());
+  }
+  return entries;
 }
 
 }  // namespace takt::detail

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <filesystem>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <takt/transport/shm/detail/node_files.hpp>
 
@@ -15,6 +17,9 @@ std::string control_file_name(const NodeName& name);
 
 /// Whether a file is the control file of a node that `name` matches.
 bool matches_control_file(const NodeName& name, std::string_view file);
+
+/// What can be listed of a folder that may vanish meanwhile.
+std::vector<std::filesystem::path> entries_of(const std::filesystem::path& folder);
 
 // The bytes of the control file that are locked.
 inline constexpr std::size_t door_byte = 0;

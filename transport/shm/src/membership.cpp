@@ -1,3 +1,5 @@
+#include <takt/transport/shm/detail/membership.hpp>
+
 #include <fcntl.h>
 #include <grp.h>
 #include <sys/mman.h>
@@ -9,7 +11,6 @@
 #include <fmt/format.h>
 
 #include <takt/config/detail/text.hpp>
-#include <takt/transport/shm/detail/node_files.hpp>
 #include <takt/transport/shm/detail/segment.hpp>
 
 #include "file_names.hpp"
@@ -151,11 +152,9 @@ void Membership::remove_files() {
       std::filesystem::resize_file(path, 0, error);
     }
   };
-  std::error_code error;
-  for (std::filesystem::directory_iterator entry{folder_, error};
-       !error && entry != std::filesystem::directory_iterator{}; entry.increment(error)) {
-    if (entry->path().filename().string().starts_with(stem_ + "+")) {
-      discard(entry->path());
+  for (const std::filesystem::path& path : entries_of(folder_)) {
+    if (path.filename().string().starts_with(stem_ + "+")) {
+      discard(path);
     }
   }
   discard(folder_ / stem_);

@@ -19,17 +19,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// What can be listed of a folder that may vanish meanwhile.
-std::vector<fs::path> entries_of(const fs::path& folder) {
-  std::vector<fs::path> entries;
-  std::error_code error;
-  for (fs::directory_iterator entry{folder, error}; !error && entry != fs::directory_iterator{};
-       entry.increment(error)) {
-    entries.push_back(entry->path());
-  }
-  return entries;
-}
-
 /// The files of the shared folder, or the nameless files that a process holds, by name.
 std::multimap<std::string, fs::path> segment_files(const fs::path& folder) {
   constexpr std::string_view before = "/memfd:";

@@ -1,11 +1,10 @@
 #pragma once
 
 #include <cstddef>
-#include <optional>
 #include <vector>
 
 #include <takt/transport/shm/detail/control.hpp>
-#include <takt/transport/shm/detail/node_files.hpp>
+#include <takt/transport/shm/detail/membership.hpp>
 #include <takt/transport/shm/detail/segment.hpp>
 
 namespace takt::detail {
