@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <chrono>
 #include <cstdint>
+#include <future>
+#include <stdexcept>
 #include <string>
-#include <thread>
 #include <utility>
 
 #include <takt/takt.hpp>
@@ -12,6 +13,8 @@
 #include "harness/session.hpp"
 #include "harness/threads.hpp"
 #include "support/nats_server.hpp"
+
+// A failure is thrown, so that the server is ended and its store removed.
 
 namespace takt::bench {
 namespace {
@@ -32,15 +35,15 @@ template <class Send, class Receive>
 Sample stream_events(std::uint64_t& next, const Send& send, const Receive& receive) {
   const std::uint64_t from = std::exchange(next, next + events_per_slice);
   const Stopwatch watch;
-  std::thread sender{send, from, next};
+  auto sender = std::async(std::launch::async, send, from, next);
   receive(from, next);
-  sender.join();
+  sender.get();
   return {watch.nanoseconds() / events_per_slice};
 }
 
 void expect_nats(natsStatus status) {
   if (status != NATS_OK) {
-    fail(std::string{"the bare client failed: "} + natsStatus_GetText(status));
+    throw std::runtime_error{std::string{"the bare client failed: "} + natsStatus_GetText(status)};
   }
 }
 
@@ -87,7 +90,7 @@ class BareClient {
       expect_nats(natsSubscription_Fetch(&list, consumer_, wanted, 20'000, nullptr));
       for (int i = 0; i < list.Count; ++i) {
         if (std::string_view{natsMsg_GetData(list.Msgs[i]), event_size} != numbered_event(from++)) {
-          fail("the bare client got a wrong event");
+          throw std::runtime_error{"the bare client got a wrong event"};
         }
       }
       expect_nats(natsMsg_Ack(list.Msgs[list.Count - 1], nullptr));
@@ -145,7 +148,7 @@ void measure_event_rate(Session& session) {
   const auto send = [&](std::uint64_t from, std::uint64_t to) {
     for (Output<std::string> out = producer.output<std::string>("a.out"); from < to; ++from) {
       if (out.send(numbered_event(from), event_patience) != Status::ok) {
-        fail("Takt could not send");
+        throw std::runtime_error{"Takt could not send"};
       }
     }
   };
@@ -153,7 +156,7 @@ void measure_event_rate(Session& session) {
     Input<std::string> in = consumer.input<std::string>("b.in");
     for (std::string event; from < to; ++from) {
       if (in.receive(event, event_patience) != Status::ok || event != numbered_event(from)) {
-        fail("Takt got a wrong event");
+        throw std::runtime_error{"Takt got a wrong event"};
       }
     }
   };

@@ -1,7 +1,9 @@
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <deque>
 #include <filesystem>
+#include <stdexcept>
 #include <string>
 #include <thread>
 
@@ -27,12 +29,25 @@ double resident_kibibytes(pid_t process) {
   return std::stod(status.substr(status.find("VmRSS:") + 6));
 }
 
+/// They are stopped and not killed, also after a failure, so that they remove their shared memory.
+struct Nodes {
+  ~Nodes() {
+    for (test::Program& program : programs) {
+      program.signal(SIGTERM);
+    }
+    test::eventually([this] { return std::ranges::none_of(programs, &test::Program::running); });
+  }
+
+  std::deque<test::Program> programs;
+};
+
 /// Reports the figures, and returns the CPU time per robot of the server and the hub together.
 double measure_fleet_of(Session& session, int count) {
   test::NatsServer server;
   server.start();
   const double idle_memory = resident_kibibytes(server.id());
-  std::deque<test::Program> nodes;
+  Nodes running;
+  std::deque<test::Program>& nodes = running.programs;
   const auto start = [&](const char* node, const std::string& instance) {
     nodes.emplace_back(std::vector<std::string>{TAKT_PROGRAM, "run", TAKT_FLEET_FILE, "--node",
                                                 node, "--instance", instance, "--set",
@@ -46,7 +61,7 @@ double measure_fleet_of(Session& session, int count) {
   for (int robot = 1; robot <= count; ++robot) {
     const std::string obeyed = "r" + std::to_string(robot) + " is sent to charge 2\n";
     if (!test::eventually([&] { return nodes[0].out().find(obeyed) != std::string::npos; })) {
-      fail("a robot got no orders: " + nodes[0].err());
+      throw std::runtime_error{"a robot got no orders: " + nodes[0].err()};
     }
   }
 
@@ -67,12 +82,6 @@ double measure_fleet_of(Session& session, int count) {
   session.figure(of + "one robot's CPU", (after[2] - before[2]) / seconds, "us/s");
   session.figure(of + "server memory per robot",
                  (resident_kibibytes(server.id()) - idle_memory) / count, "KiB");
-  for (test::Program& node : nodes) {
-    node.signal(SIGTERM);
-  }
-  for (test::Program& node : nodes) {
-    node.wait();
-  }
   return server_cost + hub_cost;
 }
 

@@ -5,5 +5,5 @@ takt_test(nats takt_runtime takt_nats PkgConfig::test_nats)
 add_dependencies(nats_test takt)
 target_include_directories(nats_test PRIVATE ${PROJECT_SOURCE_DIR}/transport/nats/src)
 target_compile_definitions(nats_test PRIVATE
-  TAKT_PROGRAM="$<TARGET_FILE:takt>" TAKT_NATS_TESTS="${CMAKE_CURRENT_SOURCE_DIR}"
+  TAKT_PROGRAM="$<TARGET_FILE:takt>" TAKT_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   TAKT_FAILOVER_EVENTS=$<IF:${sanitized},10000,100000>)

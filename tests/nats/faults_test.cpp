@@ -12,6 +12,18 @@
 namespace takt::test {
 namespace {
 
+/// A request to the server's JetStream API, and its answer.
+std::string ask_jetstream(const NatsServer& server, const std::string& subject,
+                          const std::string& json) {
+  natsConnection* connection = nullptr;
+  natsConnection_ConnectTo(&connection, server.url().c_str());
+  const detail::nats::Owned<natsConnection, natsConnection_Destroy> owner{connection};
+  natsMsg* answer = nullptr;
+  natsConnection_RequestString(&answer, connection, ("$JS.API." + subject).c_str(), json.c_str(),
+                               60'000);
+  return answer != nullptr ? std::string{detail::nats::Message{answer}.payload()} : "error";
+}
+
 TEST_F(Fleet, LetsWhenFullDecideWhileTheBrokerIsAwayAndThenCarriesOn) {
   changes = {"channels.c.capacity=8"};
   System robot = join("robot");
@@ -100,6 +112,72 @@ TEST_F(Fleet, GivesAKilledWorkersJobsToTheOthers) {
     taken_over.insert(value);
   }
   EXPECT_THAT(taken_over, ElementsAre(0, 1, 2));
+  // Only a successor removes what a killed process has left.
+  victim.wait();
+  load("hub", "victim");
+}
+
+TEST_F(Fleet, HandsAWorkerNoMoreThanItsPrefetchAfterARequestHasRunOut) {
+  server.start();
+  changes = {"channels.c.delivery=anycast", "channels.c.prefetch=4"};
+  System robot = join("robot");
+  System worker = join("hub");
+  const auto consumer_has = [&](const std::string& part) {
+    return eventually([&] {
+      return ask_jetstream(server, "CONSUMER.INFO." + stream() + ".workers", "").find(part) !=
+             std::string::npos;
+    });
+  };
+  // The worker asks for four jobs, and later for two in place of those that it has done.
+  ASSERT_TRUE(consumer_has(R"("num_waiting":1)"));
+  const Time asked = worker.now();
+  ASSERT_TRUE(eventually([&] { return worker.now() > asked + 1s; }));
+  send_range(out_of(robot), 0, 2);
+  expect_range(in_of(worker), 0, 2);
+  ASSERT_TRUE(eventually([&] { return worker.now() > asked + 2200ms; }));
+  send_range(out_of(robot), 2, 20);
+  ASSERT_TRUE(has_stored(robot, 20));
+  System other = join("hub", "other");
+  expect_range(in_of(other), 6, 20);
+}
+
+TEST_F(Fleet, DiscardsWhatWasSentWhileAConsumerWasAwayIfAskedTo) {
+  server.start();
+  changes = {"channels.c.on_restart=discard"};
+  System robot = join("robot");
+  std::uint64_t sent = 0;
+  for (int life = 0; life < 2; ++life) {
+    send_range(out_of(robot), sent, sent + 5);
+    const std::uint64_t first_new = sent += 5;
+    ASSERT_TRUE(has_stored(robot, static_cast<std::int64_t>(sent)));
+    System hub = join("hub");
+    std::uint64_t value = 0;
+    ASSERT_TRUE(eventually([&] {
+      return out_of(robot).send(sent) == Status::ok && ++sent > 0 &&
+             in_of(hub).receive(value, 50ms) == Status::ok;
+    }));
+    EXPECT_GE(value, first_new);
+    expect_range(in_of(hub), value + 1, sent);
+  }
+}
+
+TEST_F(Fleet, LosesNothingWhenTheServerForgetsARunningConsumerOfNewEvents) {
+  server.start();
+  changes = {"channels.c.on_restart=discard"};
+  System robot = join("robot");
+  System hub = join("hub");
+  std::string names;
+  ASSERT_TRUE(eventually([&] {
+    names = ask_jetstream(server, "CONSUMER.NAMES." + stream(), "");
+    return names.find("hub-port-") != std::string::npos;
+  }));
+  names.erase(0, names.find("hub-port-"));
+  send_range(out_of(robot), 0, 5);
+  expect_range(in_of(hub), 0, 5);
+  const std::string consumer = stream() + "." + names.substr(0, names.find('"'));
+  ASSERT_THAT(ask_jetstream(server, "CONSUMER.DELETE." + consumer, ""), HasSubstr("success"));
+  send_range(out_of(robot), 5, 10);
+  expect_range(in_of(hub), 5, 10);
 }
 
 TEST_F(Fleet, LosesAndRepeatsNothingWhenTheStreamsLeaderDies) {
@@ -135,25 +213,12 @@ TEST_F(Fleet, LosesAndRepeatsNothingWhenTheStreamsLeaderDies) {
             << link_figure(hub, "duplicates") << '\n';
 }
 
-/// A request to the server's JetStream API, and its answer.
-std::string ask_jetstream(const NatsServer& server, const std::string& subject,
-                          const std::string& json) {
-  natsConnection* connection = nullptr;
-  natsConnection_ConnectTo(&connection, server.url().c_str());
-  const detail::nats::Owned<natsConnection, natsConnection_Destroy> owner{connection};
-  natsMsg* answer = nullptr;
-  natsConnection_RequestString(&answer, connection, ("$JS.API." + subject).c_str(), json.c_str(),
-                               60'000);
-  return answer != nullptr ? std::string{detail::nats::Message{answer}.payload()} : "error";
-}
-
 TEST_F(Fleet, RestoresTheOrderWhenAStreamStoresAMessageAheadOfItsPredecessor) {
   server.start();
-  const std::string stream = "takt-" + detail::nats::label_of(name) + "-c";
   const auto limit_messages = [&](const std::string& verb, const std::string& size) {
-    const std::string config = R"({"name":")" + stream + R"(","subjects":["takt.)" + name +
+    const std::string config = R"({"name":")" + stream() + R"(","subjects":["takt.)" + name +
                                R"(.c.>"],"allow_direct":true,"max_msg_size":)" + size + "}";
-    EXPECT_THAT(ask_jetstream(server, "STREAM." + verb + "." + stream, config),
+    EXPECT_THAT(ask_jetstream(server, "STREAM." + verb + "." + stream(), config),
                 testing::Not(HasSubstr("error")));
   };
   // The stream refuses the second message for a while, and takes the third.
@@ -183,28 +248,7 @@ TEST_F(Fleet, NamesWhatTheServerCanNeverDo) {
               HasSubstr("messages of up to 4KiB, and the server's limit is 2KiB"));
   changes = {"brokers.fleet.replicas=3"};
   EXPECT_THAT(failure_of("robot"), HasSubstr("replicas"));
-}
-
-TEST_F(Fleet, LogsInOverTls) {
-  // A certificate for localhost that is its own authority.
-  const std::string cert = folder / "cert.pem";
-  const std::string key = folder / "key.pem";
-  ASSERT_EQ(run_program({"openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
-                         "ec_paramgen_curve:P-256", "-nodes", "-subj", "/CN=localhost", "-addext",
-                         "subjectAltName=DNS:localhost,IP:127.0.0.1", "-keyout", key, "-out", cert})
-                .status,
-            0);
-  server.start("tls {cert_file: \"" + cert + "\", key_file: \"" + key +
-               "\"}\nauthorization {user: robot, password: right}");
-  changes = {"brokers.fleet.tls.ca=cert.pem", "brokers.fleet.user=robot",
-             "brokers.fleet.password=wrong",
-             "brokers.fleet.urls=tls://localhost" + server.url().substr(server.url().rfind(':'))};
-  EXPECT_THAT(failure_of("robot"), HasSubstr("refused"));
-  changes.emplace_back("brokers.fleet.password=right");
-  System robot = join("robot");
-  System hub = join("hub");
-  send_range(out_of(robot), 0, 3);
-  expect_range(in_of(hub), 0, 3);
+  EXPECT_THAT(failure_of("robot", std::string(201, 'r')), HasSubstr("200 bytes at most"));
 }
 
 TEST_F(Fleet, RefusesOptionsThatABrokerCannotHonour) {
@@ -223,15 +267,18 @@ TEST_F(Fleet, RefusesOptionsThatABrokerCannotHonour) {
 
 TEST(OrderCheck, DropsEarlyAndRepeatedCopiesAndCountsWhatIsGone) {
   detail::nats::OrderCheck check;
-  const auto delivers = [&](const char* header) { return check.judge("subject", header).deliver; };
-  EXPECT_TRUE(delivers("a 1 0"));
-  EXPECT_FALSE(delivers("a 3 1"));
-  EXPECT_TRUE(delivers("a 2 1"));
-  EXPECT_FALSE(delivers("a 2 1"));
-  EXPECT_TRUE(delivers("a 3 2"));
-  EXPECT_EQ(check.judge("subject", "a 9 6").missed, 5U);
-  EXPECT_TRUE(delivers("restarted 1 0"));
-  EXPECT_TRUE(delivers(""));
+  const auto delivers = [&](const char* id) { return check.judge("subject", id).deliver; };
+  EXPECT_EQ((detail::nats::MessageId{"a", 3, 1, 0}.text()), "takt a 3 1 0");
+  EXPECT_TRUE(delivers("takt a 1 0 0"));
+  EXPECT_FALSE(delivers("takt a 3 1 0"));
+  EXPECT_TRUE(delivers("takt a 2 1 0"));
+  EXPECT_FALSE(delivers("takt a 2 1 0"));
+  EXPECT_TRUE(delivers("takt a 3 2 1"));
+  EXPECT_EQ(check.judge("subject", "takt a 9 6 0").missed, 5U);
+  EXPECT_TRUE(delivers("takt restarted 1 0 0"));
+  for (const char* foreign : {"", "", "order 1 0 0 0", "order 1 0 0 0", "takt 1", "takt 1"}) {
+    EXPECT_TRUE(delivers(foreign)) << foreign;
+  }
 }
 
 }  // namespace

@@ -9,6 +9,8 @@
 
 #include <takt/takt.hpp>
 
+#include "subjects.hpp"
+#include "support/leftovers.hpp"
 #include "support/nats_server.hpp"
 
 namespace takt::test {
@@ -23,6 +25,8 @@ inline constexpr Duration patience = 60s;
 /// from the robot to the hub, unless `changes` say otherwise.
 class Fleet : public testing::Test {
  protected:
+  void TearDown() override { EXPECT_THAT(shared_files_of(name), testing::IsEmpty()); }
+
   System load(const std::string& node, const std::string& instance = "") const {
     return System::load(
         file(),
@@ -48,10 +52,13 @@ channels:
 )");
   }
 
+  /// Of the channel `c`.
+  std::string stream() const { return "takt-" + detail::nats::label_of(name) + "-c"; }
+
   /// Why the node fails.
-  std::string failure_of(const std::string& node) const {
+  std::string failure_of(const std::string& node, const std::string& instance = "") const {
     try {
-      join(node).wait_for(patience);
+      join(node, instance).wait_for(patience);
     } catch (const RunError& error) {
       return error.what();
     }
@@ -63,6 +70,13 @@ channels:
   NatsServer server;
   std::vector<std::string> changes;
 };
+
+/// Runs a script of this folder, with the packages that scripts/install-packages has fetched.
+inline Outcome run_node(const std::string& script, std::vector<std::string> arguments) {
+  arguments.insert(arguments.begin(), {"env", "NODE_PATH=" TAKT_SOURCE_DIR "/build/node_modules",
+                                       "node", TAKT_SOURCE_DIR "/tests/nats/" + script});
+  return run_program(std::move(arguments));
+}
 
 inline Output<std::uint64_t> out_of(System& system, const std::string& component = "robot") {
   return system.output<std::uint64_t>(component + ".port");

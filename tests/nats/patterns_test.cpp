@@ -62,6 +62,38 @@ TEST_F(Fleet, AddressesOneInstance) {
   }
 }
 
+TEST_F(Fleet, MulticastsToTheChosenInputsOfOneInstance) {
+  server.start();
+  changes = {"components.robot.inputs={a: uint64, b: uint64, c: uint64}",
+             "channels.c={from: hub.port, to: [robot.a, robot.b, robot.c], via: fleet, delivery: "
+             "multicast}"};
+  System hub = join("hub");
+  System named = join("robot", "r1");
+  System unnamed = join("robot");
+  Output<std::uint64_t> out = out_of(hub, "hub");
+  ASSERT_EQ(out.send_to(out.consumer("robot.a") | out.consumer("robot.c"), 1), Status::ok);
+  ASSERT_EQ(out.send_to(out.consumer("robot.b") | out.consumer("robot.c"), 2), Status::ok);
+  ASSERT_EQ(out.send_to(instance_id("r1"), 7), Status::ok);
+  ASSERT_EQ(out.send_to(out.consumer("robot.a"), 2), Status::ok);
+  expect_range(unnamed.input<std::uint64_t>("robot.a"), 1, 3);
+  expect_range(unnamed.input<std::uint64_t>("robot.b"), 2, 3);
+  expect_range(unnamed.input<std::uint64_t>("robot.c"), 1, 3);
+  for (const char* input : {"robot.a", "robot.b", "robot.c"}) {
+    expect_range(named.input<std::uint64_t>(input), 7, 8);
+  }
+}
+
+TEST_F(Fleet, CarriesBothWaysOfATwoWayChannel) {
+  server.start();
+  changes = {"channels.c={between: [robot.port, hub.port], via: fleet}"};
+  System robot = join("robot", "r1");
+  System hub = join("hub");
+  send_range(out_of(robot), 0, 5);
+  send_range(out_of(hub, "hub"), 10, 15);
+  expect_range(in_of(hub), 0, 5);
+  expect_range(in_of(robot, "robot"), 10, 15);
+}
+
 TEST_F(Fleet, KeepsTheNewestStateOfEachInstance) {
   server.start();
   changes = {"channels.c.kind=state", "drain=60s"};
@@ -169,7 +201,7 @@ TEST_F(Fleet, ExchangesMessagesWithTheOfficialNodeClient) {
   System hub = join("hub");
   send_range(out_of(hub, "hub"), 20, 21);
   ASSERT_TRUE(has_stored(hub, 1));
-  const Outcome node = run_program({"node", TAKT_NATS_TESTS "/client.js", server.url(), name});
+  const Outcome node = run_node("client.js", {server.url(), name});
   ASSERT_EQ(node.status, 0) << node.err;
   EXPECT_EQ(node.out, "takt." + name + ".down.hub/port._ 20\n");
   std::uint64_t value = 0;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <deque>
 #include <thread>
 
 #include <takt/config/detail/scalars.hpp>
@@ -103,15 +104,18 @@ Client::Client(const Plan& plan, std::size_t broker, std::size_t node, const std
                                   fmt::format("takt {} {} {}", token_of(plan.name),
                                               token_of(plan.nodes[node].name), token_of(instance)),
                                   std::move(hooks))} {
+  if (instance.size() > longest_instance_name) {
+    parts_->connection.fail(
+        fmt::format("an instance's name may have {} bytes at most", longest_instance_name));
+  }
   for (const auto& [index, local] : channels) {
     parts_->topics.emplace(index,
                            Topic{parts_->connection, plan, plan.channels[index], local, instance});
   }
   for (const auto& [index, topic] : parts_->topics) {
-    const ChannelRole role = topic.channel.role;
     if (!sends_from(plan, topic.channel, node)) {
       parts_->add_readers(topic);
-    } else if (role != ChannelRole::request && role != ChannelRole::reply) {
+    } else if (!topic.channel.carries_calls()) {
       parts_->add_writers(topic);
     }
   }

@@ -3,16 +3,12 @@
 #include <fmt/core.h>
 
 #include <chrono>
-#include <fstream>
-#include <mutex>
 #include <stdexcept>
 #include <utility>
 #include <vector>
 
 #include <takt/config/detail/scalars.hpp>
 #include <takt/config/detail/text.hpp>
-
-#include "subjects.hpp"
 
 namespace takt::detail::nats {
 namespace {
@@ -27,13 +23,24 @@ constexpr auto complaint_interval = std::chrono::seconds{2};
 
 }  // namespace
 
+std::string last_error(natsStatus status) {
+  const char* const text = nats_GetLastError(nullptr);
+  std::string_view cause = text != nullptr ? text : natsStatus_GetText(status);
+  if (const std::size_t place = cause.find("): ");
+      cause.starts_with('(') && place != std::string_view::npos) {
+    cause.remove_prefix(place + 3);  // The library's own file and line.
+  }
+  return terminal_safe(cause);
+}
+
 Connection::Connection(const BrokerPlan& plan, const std::string& client_name, Hooks own_hooks)
     : broker{plan},
       hooks{std::move(own_hooks)},
+      refusals_{plan.tls.has_value()},
       next_complaint_{after(Clock{}.now(), complaint_interval)} {
   natsOptions* options = nullptr;
   expect(natsOptions_Create(&options), "cannot start the client library");
-  const Owned<natsOptions, natsOptions_Destroy> owner{options};
+  options_.reset(options);
   std::vector<const char*> urls;
   urls.reserve(broker.urls.size());
   for (const std::string& url : broker.urls) {
@@ -46,16 +53,32 @@ Connection::Connection(const BrokerPlan& plan, const std::string& client_name, H
   natsOptions_SetPingInterval(options, ping_interval);
   natsOptions_SetWriteDeadline(options, write_deadline);
   natsOptions_UseGlobalMessageDelivery(options, true);
-  // With a handler here the first dial does not block. Without the other, errors would be printed.
-  natsOptions_SetRetryOnFailedConnect(options, true, [](natsConnection*, void*) {}, nullptr);
+  // Without a handler, errors would be printed.
   natsOptions_SetErrorHandler(
       options, [](natsConnection*, natsSubscription*, natsStatus, void*) {}, nullptr);
-  secure(options);
+  set_up_login(*this, options);
+}
 
+bool Connection::dial() {
+  const Time began = Clock{}.now();
+  if (began < next_dial_) {
+    return false;
+  }
   natsConnection* connection = nullptr;
-  const natsStatus status = natsConnection_Connect(&connection, options);
+  const natsStatus status = natsConnection_Connect(&connection, options_.get());
   connection_.reset(connection);
-  expect(status == NATS_NOT_YET_CONNECTED ? NATS_OK : status, "cannot connect");
+  if (status != NATS_OK) {
+    const std::string cause = last_error(status);
+    if (const char* const refusal = refusals_.judge(status, cause, Clock{}.now() - began)) {
+      fail(fmt::format("{}: {}", refusal, cause));
+    }
+    next_dial_ = after(Clock{}.now(), std::chrono::milliseconds{redial_wait});
+    if (Clock{}.now() >= next_complaint_) {
+      complain(status == NATS_NO_SERVER ? "waiting for a server"
+                                        : "waiting for a server: " + cause);
+    }
+    return false;
+  }
   jsOptions jetstream_options;
   jsOptions_Init(&jetstream_options);
   jetstream_options.Wait = jetstream_wait;
@@ -63,39 +86,16 @@ Connection::Connection(const BrokerPlan& plan, const std::string& client_name, H
   expect(natsConnection_JetStream(&jetstream, connection, &jetstream_options),
          "cannot use JetStream");
   jetstream_.reset(jetstream);
-}
-
-void Connection::secure(natsOptions* options) const {
-  if (broker.tls) {
-    const auto& [ca, cert, key] = *broker.tls;
-    expect(natsOptions_SetSecure(options, true), "cannot use TLS");
-    // The library trusts the machine's own authorities unless it is given others.
-    if (!ca.empty()) {
-      expect(natsOptions_LoadCATrustedCertificates(options, ca.c_str()),
-             "cannot load " + ca.string());
-    }
-    if (!cert.empty()) {
-      expect(natsOptions_LoadCertificatesChain(options, cert.c_str(), key.c_str()),
-             "cannot load " + cert.string());
-    }
+  for (const auto& action : std::exchange(waiting_, {})) {
+    action();
   }
-  if (!broker.credentials.empty()) {
-    if (!std::ifstream{broker.credentials}) {
-      fail("cannot read " + broker.credentials.string());
-    }
-    expect(natsOptions_SetUserCredentialsFromFiles(options, broker.credentials.c_str(), nullptr),
-           "bad 'credentials'");
-  }
-  if (!broker.user.empty()) {
-    expect(natsOptions_SetUserInfo(options, broker.user.c_str(), broker.password.c_str()),
-           "bad 'user'");
-  }
-  if (!broker.token.empty()) {
-    expect(natsOptions_SetToken(options, broker.token.c_str()), "bad 'token'");
-  }
+  return true;
 }
 
 void Connection::refresh() {
+  if (!connection_ && !dial()) {
+    return;
+  }
   const natsConnStatus status = natsConnection_Status(get());
   const bool connected = status == NATS_CONN_STATUS_CONNECTED;
   const Time now = Clock{}.now();
@@ -123,8 +123,7 @@ void Connection::refresh() {
       complain("connected");
     }
   } else if (!connected) {
-    complain((generation() == 0 ? "waiting for a server" : "the connection is lost; redialling") +
-             cause);
+    complain("the connection is lost; redialling" + cause);
   } else if (error == NATS_NOT_PERMITTED) {
     fail("the server does not allow this client a subject" + cause);
   }
@@ -157,64 +156,6 @@ void Connection::expect(natsStatus status, const std::string& what) const {
   if (status != NATS_OK) {
     fail(fmt::format("{}: {}", what, natsStatus_GetText(status)));
   }
-}
-
-/// The library's thread may still hold it after the subscription has ended.
-struct Mailbox::Shared {
-  std::mutex mutex;
-  std::deque<Message> messages;
-  std::size_t limit = 0;
-  std::function<void()> wake;
-};
-
-Mailbox::Mailbox(Connection& connection, std::size_t limit, const std::string& subject,
-                 const char* queue_group)
-    : inbox_{"_INBOX." + random_name() + "."}, shared_{std::make_shared<Shared>()} {
-  const std::scoped_lock lock{shared_->mutex};
-  shared_->limit = limit;
-  shared_->wake = connection.hooks.wake;
-  const natsMsgHandler deliver = [](natsConnection*, natsSubscription*, natsMsg* raw,
-                                    void* closure) {
-    Message message{raw};
-    Shared& shared = **static_cast<std::shared_ptr<Shared>*>(closure);
-    const std::scoped_lock held{shared.mutex};
-    if (shared.messages.size() < shared.limit) {
-      shared.messages.push_back(std::move(message));
-      if (shared.messages.size() == 1) {
-        shared.wake();
-      }
-    }
-  };
-  auto closure = std::make_unique<std::shared_ptr<Shared>>(shared_);
-  const std::string filter = subject.empty() ? inbox_ + ">" : subject;
-  natsSubscription* made = nullptr;
-  const natsStatus status =
-      queue_group != nullptr
-          ? natsConnection_QueueSubscribe(&made, connection.get(), filter.c_str(), queue_group,
-                                          deliver, closure.get())
-          : natsConnection_Subscribe(&made, connection.get(), filter.c_str(), deliver,
-                                     closure.get());
-  if (status != NATS_OK) {
-    connection.refresh();  // It knows the cause if the server has refused this client.
-    connection.fail(fmt::format("cannot subscribe to {}: {}", filter, natsStatus_GetText(status)));
-  }
-  subscription_.reset(made);
-  natsSubscription_SetOnCompleteCB(
-      made, [](void* done) { delete static_cast<std::shared_ptr<Shared>*>(done); },
-      closure.release());
-}
-
-Mailbox::~Mailbox() {
-  const std::scoped_lock lock{shared_->mutex};
-  shared_->limit = 0;
-  shared_->messages.clear();
-}
-
-std::deque<Message> Mailbox::take() {
-  std::deque<Message> taken;
-  const std::scoped_lock lock{shared_->mutex};
-  taken.swap(shared_->messages);
-  return taken;
 }
 
 }  // namespace takt::detail::nats

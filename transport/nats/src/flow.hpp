@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "lane_ends.hpp"
+#include "mailbox.hpp"
 
 namespace takt::detail::nats {
 

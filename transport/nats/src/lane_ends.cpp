@@ -14,8 +14,6 @@
 namespace takt::detail::nats {
 namespace {
 
-constexpr std::size_t longest_instance_name = 200;
-
 /// Unix time less the monotonic clock. Nodes share no link, so times cross by the wall clock.
 Duration wall_offset() {
   return std::chrono::system_clock::now().time_since_epoch() - Clock{}.now().time_since_epoch();
@@ -89,9 +87,9 @@ Inlet::Inlet(const Topic& topic) : topic_{topic}, codec_{*topic.local.type} {
 /// A subject ends with the producer's port and its instance. Another client may leave those out.
 Inlet::Origin Inlet::origin_of(std::string_view subject) {
   if (subject != last_subject_ && topic_.channel.role != ChannelRole::reply) {
-    const std::vector<std::string_view> tokens = split(subject, '.');
-    const auto producer = producers_.find(std::string{tokens[tokens.size() - 2]});
-    const std::string instance = name_of_token(tokens.back());
+    const std::string_view start = subject.substr(0, subject.rfind('.'));
+    const auto producer = producers_.find(std::string{start.substr(start.rfind('.') + 1)});
+    const std::string instance = name_of_token(subject.substr(subject.rfind('.') + 1));
     last_origin_ = {producer != producers_.end() ? producer->second : 0,
                     instance_id(std::string_view{instance}.substr(0, longest_instance_name))};
     last_subject_ = subject;

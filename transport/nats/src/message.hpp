@@ -61,7 +61,7 @@ class Message {
   Owned<natsMsg, natsMsg_Destroy> message_;
 };
 
-inline constexpr const char* order_header = "Takt-Order";
+inline constexpr const char* id_header = "Nats-Msg-Id";
 inline constexpr const char* sent_header = "Takt-Sent";
 inline constexpr const char* stamp_header = "Takt-Stamp";
 inline constexpr const char* missed_header = "Takt-Missed";

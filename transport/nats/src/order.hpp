@@ -5,13 +5,20 @@
 #include <string_view>
 #include <unordered_map>
 
-#include "subjects.hpp"
-
 namespace takt::detail::nats {
 
-/// Judges messages by their Takt-Order header: `SESSION NUMBER CONFIRMED`. A sender numbers its
-/// messages on each subject from 1, and knew those up to CONFIRMED to be stored, in order, when it
-/// sent this one.
+/// What a message's Nats-Msg-Id header says: `takt SESSION NUMBER CONFIRMED COPY`. One header
+/// serves both the server and the consumers, because each costs several allocations on every side.
+struct MessageId {
+  std::string_view session;
+  std::uint64_t number = 0;     ///< On its subject, from 1.
+  std::uint64_t confirmed = 0;  ///< Those up to this one were known to be stored, in order.
+  std::uint64_t copy = 0;       ///< A new one makes the server store the message again.
+
+  std::string text() const;
+};
+
+/// Judges messages by their ids. One whose id is not Takt's is delivered.
 ///
 /// A server that fails can lose one message and store the next. The sender notices, and sends both
 /// again in order, so one that comes early is dropped here and nothing has to be held.
@@ -23,29 +30,7 @@ class OrderCheck {
     bool maybe_repeated = false;
   };
 
-  Verdict judge(std::string_view subject, std::string_view header) {
-    const std::size_t space = header.find(' ');
-    if (space == std::string_view::npos) {
-      return {};
-    }
-    const std::string_view session = header.substr(0, space);
-    const auto number = static_cast<std::uint64_t>(leading_number(header.substr(space + 1)));
-    const auto confirmed =
-        static_cast<std::uint64_t>(leading_number(header.substr(header.rfind(' ') + 1)));
-    Sender& sender = senders_[key_.assign(subject)];
-    if (sender.session != session) {
-      sender = {std::string{session}, number, number};
-    }
-    if (number < sender.first) {
-      return {.maybe_repeated = true};  // Only an earlier life of this consumer could tell.
-    }
-    if (number < sender.next || (number > sender.next && confirmed < sender.next)) {
-      return {.deliver = false};
-    }
-    const std::uint64_t missed = number - sender.next;
-    sender.next = number + 1;
-    return {.missed = missed};
-  }
+  Verdict judge(std::string_view subject, std::string_view id);
 
  private:
   struct Sender {

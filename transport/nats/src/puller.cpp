@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "subjects.hpp"
 
 namespace takt::detail::nats {
@@ -10,7 +12,28 @@ namespace {
 constexpr Duration request_life = std::chrono::seconds{2};
 constexpr Duration request_grace = std::chrono::seconds{1};
 constexpr Duration temporary_life = std::chrono::seconds{30};
+/// While messages come in a stream, they wait this long for others to share a wake-up with.
+constexpr Duration gathering_time = std::chrono::microseconds{500};
 constexpr std::int64_t most_shared = 65536;
+
+struct Receipt {
+  std::int64_t deliveries = 0;  ///< Of this message.
+  std::int64_t place = 0;
+  std::int64_t delivery = 0;  ///< Among all of the consumer's.
+};
+
+/// `$JS.ACK.[domain.account.]stream.consumer.deliveries.place.delivery.time.pending[.random]`
+std::optional<Receipt> read_receipt(std::string_view reply) {
+  const auto tokens = std::ranges::count(reply, '.') + 1;
+  if (tokens < 9) {
+    return std::nullopt;
+  }
+  for (int skipped = tokens == 9 ? 4 : 6; skipped > 0; --skipped) {
+    take_token(reply, '.');
+  }
+  const auto next = [&] { return leading_number(take_token(reply, '.')); };
+  return Receipt{next(), next(), next()};
+}
 
 }  // namespace
 
@@ -25,6 +48,10 @@ natsStatus Puller::add_consumer(jsConsumerInfo*& info, jsErrCode& code) const {
   config.Durable = options_.name.c_str();
   config.FilterSubject = options_.filter.c_str();
   config.DeliverPolicy = options_.start;
+  if (options_.start == js_DeliverNew && resume_after_) {
+    config.DeliverPolicy = js_DeliverByStartSequence;
+    config.OptStartSeq = static_cast<std::uint64_t>(*resume_after_) + 1;
+  }
   config.AckPolicy = options_.acknowledgement;
   config.AckWait = acknowledgement_wait.count();
   config.MaxAckPending =
@@ -89,32 +116,41 @@ void Puller::ask(std::size_t held, Time now) {
   }
 }
 
-std::deque<Pulled> Puller::take(Time now) {
-  std::deque<Pulled> taken;
-  for (Message& message : deliveries_.take()) {
-    // $JS.ACK.[domain.account.]stream.consumer.deliveries.place.delivery.time.pending[.random]
-    const std::vector<std::string_view> tokens = split(message.reply(), '.');
-    if (tokens.size() >= 9) {
-      const std::size_t at = tokens.size() == 9 ? 4 : 6;
-      const std::int64_t delivery = leading_number(tokens[at + 2]);
-      const bool follows = std::exchange(last_delivery_, delivery) + 1 == delivery;
-      taken.push_back({std::move(message), leading_number(tokens[at + 1]),
-                       leading_number(tokens[at]) > 1, follows});
+std::vector<Pulled> Puller::take(Time now) {
+  std::vector<Pulled> taken;
+  std::vector<Message> messages = deliveries_.take();
+  taken.reserve(messages.size());
+  for (Message& message : messages) {
+    if (const std::optional<Receipt> receipt = read_receipt(message.reply())) {
+      const bool follows =
+          std::exchange(last_delivery_, receipt->delivery) + 1 == receipt->delivery;
+      taken.push_back({std::move(message), receipt->place, receipt->deliveries > 1, follows});
       asked_ -= asked_ > 0 ? 1 : 0;
-    } else if (message.status() == "408") {  // A request has run out.
-      asked_ = 0;
+    } else if (message.status() == "408") {  // One request has run out. Later ones still stand.
+      const std::int64_t unmet = leading_number(message.header("Nats-Pending-Messages"));
+      asked_ -= unmet > 0 ? std::min(asked_, static_cast<std::size_t>(unmet)) : asked_;
     } else if (found_) {  // The consumer has gone, or has another leader.
       found_ = false;
       due_ = after(now, retry_pause);
     }
   }
   due_ = found_ && asked_ == 0 ? never : due_;
+  gather_until_ = taken.size() > 1 ? after(now, gathering_time) : gather_until_;
   return taken;
 }
 
-void Puller::answer(const std::string& reply, std::string_view verdict) const {
+Time Puller::wait(Time now) {
+  const std::size_t enough = now < gather_until_ ? std::min(asked_, options_.window / 8) : 0;
+  if (deliveries_.wake_at(std::max<std::size_t>(enough, 1))) {
+    return now;
+  }
+  return std::min(enough > 1 ? gather_until_ : never,
+                  stopped_ || !topic_.connection.up() ? never : due_);
+}
+
+void Puller::answer(const Message& message, std::string_view verdict) const {
   if (topic_.connection.up()) {
-    topic_.connection.publish({reply, nullptr, verdict});
+    topic_.connection.publish({std::string{message.reply()}, nullptr, verdict});
   }
 }
 

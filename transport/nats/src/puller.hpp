@@ -2,10 +2,10 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <deque>
 #include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "flow.hpp"
 
@@ -27,7 +27,7 @@ class Puller {
  public:
   struct Options {
     std::string name;
-    std::string filter;
+    std::string filter;  ///< Empty for all: a filter costs the server time for each message.
     jsDeliverPolicy start = js_DeliverAll;
     jsAckPolicy acknowledgement = js_AckExplicit;
     std::size_t window = 0;
@@ -44,16 +44,22 @@ class Puller {
 
   /// Asks for more, given that `held` messages are here and not yet acknowledged.
   void ask(std::size_t held, Time now);
-  std::deque<Pulled> take(Time now);
+  std::vector<Pulled> take(Time now);
 
   /// Once for each consumer that is new to this process: places may then start afresh.
   std::optional<Progress> take_progress() { return std::exchange(progress_, std::nullopt); }
 
   /// `verdict` is `+ACK`, `-NAK`, or `+WPI` for work in progress.
-  void answer(const std::string& reply, std::string_view verdict = "+ACK") const;
+  void answer(const Message& message, std::string_view verdict = "+ACK") const;
+
+  /// If the server forgets a consumer of new messages, its successor starts after `place`.
+  void resume_after(std::int64_t place) { resume_after_ = place; }
 
   void stop() { stopped_ = true; }
-  Time due() const { return stopped_ || !topic_.connection.up() ? never : due_; }
+
+  /// Before a sleep: when take() and ask() are due, if no message wakes the client first.
+  Time wait(Time now);
+
   const Options& options() const { return options_; }
 
  private:
@@ -67,9 +73,11 @@ class Puller {
   std::int64_t created_ = 0;  ///< Tells one consumer from its successor of the same name.
   std::int64_t generation_ = 0;
   std::int64_t last_delivery_ = -1;
+  std::optional<std::int64_t> resume_after_;
   std::size_t asked_ = 0;
   bool found_ = false;
   bool stopped_ = false;
+  Time gather_until_;
   Time due_;  ///< When to give up on what was asked, or to look for the consumer again.
 };
 

@@ -25,9 +25,9 @@ class StateReader final : public Flow {
                  .temporary = true}} {}
 
   bool work(Time now) override {
-    std::deque<Pulled> pulled = puller_.take(now);
+    std::vector<Pulled> pulled = puller_.take(now);
     for (Pulled& one : pulled) {
-      puller_.answer(std::string{one.message.reply()});
+      puller_.answer(one.message);
       keep(std::move(one));
     }
     const bool shown = show_next();
@@ -41,7 +41,7 @@ class StateReader final : public Flow {
   }
 
   Time wait(std::vector<End*>& /*ends*/, Time now) override {
-    return std::min(puller_.due(), unshown_.empty() ? never : after(now, reader_poll));
+    return std::min(puller_.wait(now), unshown_.empty() ? never : after(now, reader_poll));
   }
 
   void stop() override { puller_.stop(); }

@@ -3,6 +3,7 @@
 
 #include "order.hpp"
 #include "puller.hpp"
+#include "subjects.hpp"
 
 namespace takt::detail::nats {
 namespace {
@@ -10,18 +11,15 @@ namespace {
 constexpr Duration handled_poll = std::chrono::milliseconds{5};
 
 Puller::Options reader_options(const Topic& topic, std::size_t consumer) {
-  const std::string filter = topic.destination(consumer, topic.instance) + ".>";
   if (topic.is_shared()) {
-    return {.name = "workers",
-            .filter = filter,
-            .window = topic.channel.spec->prefetch.value_or(default_prefetch)};
+    return {.name = "workers", .window = topic.channel.spec->prefetch.value_or(default_prefetch)};
   }
   const std::size_t port = topic.channel.consumers[consumer];
   const bool afresh = topic.channel.shape.on_restart == OnRestart::discard;
   return {.name = label_of(topic.plan.owner(port).name) + "-" +
                   label_of(topic.plan.ports[port].name) + "-" +
                   (afresh ? random_name() : label_of(topic.instance)),
-          .filter = filter,
+          .filter = topic.is_addressed() ? topic.subjects_for(consumer) : "",
           .start = afresh ? js_DeliverNew : js_DeliverAll,
           .acknowledgement = js_AckAll,
           .window = topic.window(),
@@ -43,7 +41,7 @@ class StreamReader final : public Flow {
         handed_over_{inlet.counts(consumer).sent} {}
 
   bool work(Time now) override {
-    std::deque<Pulled> pulled = puller_.take(now);
+    std::vector<Pulled> pulled = puller_.take(now);
     bool progress = !pulled.empty();
     for (Pulled& one : pulled) {
       accept(std::move(one));
@@ -52,7 +50,7 @@ class StreamReader final : public Flow {
          ++i) {
       progress = true;
     }
-    progress = acknowledge() || progress;
+    progress = (is_worth_acknowledging(now) && acknowledge()) || progress;
     if (left_) {
       stop();
       close();
@@ -64,7 +62,8 @@ class StreamReader final : public Flow {
     puller_.ask(held(), now);
     if (const auto found = puller_.take_progress()) {
       arrived_.clear();
-      accepted_ = place_ = found->acknowledged;
+      accepted_ = found->acknowledged;
+      pass(found->acknowledged);
       doubtful_until_ = found->delivered;
     }
     return progress;
@@ -72,14 +71,14 @@ class StreamReader final : public Flow {
 
   Time wait(std::vector<End*>& ends, Time now) override {
     if (held() == 0) {
-      return puller_.due();
+      return puller_.wait(now);
     }
     // A signal for every message would cost the input a system call, so it is asked for only when
     // the flow stands still without it.
     if (!arrived_.empty() || 2 * held() > puller_.options().window) {
       wait_for_room(inlet_, ends);
     }
-    return std::min(puller_.due(), after(now, handled_poll));
+    return std::min(puller_.wait(now), after(now, handled_poll));
   }
 
   void stop() override {
@@ -102,18 +101,23 @@ class StreamReader final : public Flow {
     std::optional<OrderCheck::Verdict> verdict;
   };
   struct Owed {
-    std::string reply;
+    Message message;
     std::uint64_t after = 0;  ///< So many messages of the input must be dealt with first.
   };
 
   std::size_t held() const { return arrived_.size() + owed_.size(); }
+
+  void pass(std::int64_t place) {
+    place_ = place;
+    puller_.resume_after(place);
+  }
 
   void accept(Pulled pulled) {
     gap_ = gap_ || !pulled.follows;
     if (!topic_.is_shared() && pulled.place <= accepted_) {
       ++topic_.connection.tally.duplicates;
       if (held() == 0) {  // Its acknowledgement was lost.
-        puller_.answer(std::string{pulled.message.reply()});
+        puller_.answer(pulled.message);
       }
       return;
     }
@@ -130,7 +134,9 @@ class StreamReader final : public Flow {
     }
     auto& [pulled, verdict] = arrived_.front();
     if (!verdict) {
-      verdict = order_.judge(pulled.message.subject(), pulled.message.header(order_header));
+      verdict = topic_.is_shared()
+                    ? OrderCheck::Verdict{}
+                    : order_.judge(pulled.message.subject(), pulled.message.header(id_header));
       topic_.connection.tally.duplicates += verdict->deliver ? 0 : 1;
       topic_.connection.tally.missed += static_cast<std::int64_t>(verdict->missed);
     }
@@ -145,9 +151,9 @@ class StreamReader final : public Flow {
       }
       handed_over_ += result == Inlet::Result::taken ? 1 : 0;
     }
-    place_ = pulled.place;
+    pass(pulled.place);
     if (!pulled.message.reply().empty()) {
-      owed_.push_back({std::string{pulled.message.reply()}, handed_over_});
+      owed_.push_back({std::move(pulled.message), handed_over_});
     }
     arrived_.pop_front();
     return true;
@@ -166,7 +172,8 @@ class StreamReader final : public Flow {
     jsDirectGetMsgOptions wanted;
     jsDirectGetMsgOptions_Init(&wanted);
     wanted.Sequence = static_cast<std::uint64_t>(place_) + 1;
-    wanted.NextBySubject = puller_.options().filter.c_str();
+    const std::string subjects = topic_.subjects_for(consumer_);
+    wanted.NextBySubject = subjects.c_str();
     natsMsg* raw = nullptr;
     const natsStatus status = js_DirectGetMsg(&raw, topic_.connection.jetstream(),
                                               topic_.stream().c_str(), nullptr, &wanted);
@@ -185,6 +192,16 @@ class StreamReader final : public Flow {
     } else {
       arrived_.push_front({{.message = std::move(found), .place = place, .follows = true}});
     }
+    return true;
+  }
+
+  /// One acknowledgement covers all before it, so a busy input sends one for many messages.
+  bool is_worth_acknowledging(Time now) {
+    if (!topic_.is_shared() && 4 * owed_.size() < puller_.options().window &&
+        now < acknowledge_at_) {
+      return false;
+    }
+    acknowledge_at_ = after(now, handled_poll);
     return true;
   }
 
@@ -208,7 +225,7 @@ class StreamReader final : public Flow {
       const bool covered_by_next =
           !topic_.is_shared() && owed_.size() > 1 && owed_[1].after <= handled;
       if (!covered_by_next) {
-        puller_.answer(owed_.front().reply);
+        puller_.answer(owed_.front().message);
       }
     }
     return owed_.size() < before;
@@ -216,10 +233,10 @@ class StreamReader final : public Flow {
 
   void answer_all(std::string_view verdict) const {
     for (const Owed& owed : owed_) {
-      puller_.answer(owed.reply, verdict);
+      puller_.answer(owed.message, verdict);
     }
     for (const Arrival& arrival : arrived_) {
-      puller_.answer(std::string{arrival.pulled.message.reply()}, verdict);
+      puller_.answer(arrival.pulled.message, verdict);
     }
   }
 
@@ -242,6 +259,7 @@ class StreamReader final : public Flow {
   int misses_ = 0;
   Time retry_at_;
   Time remind_at_;
+  Time acknowledge_at_;
 };
 
 }  // namespace

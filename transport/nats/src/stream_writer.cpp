@@ -1,10 +1,12 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <deque>
 #include <unordered_map>
 #include <utility>
 
 #include "flow.hpp"
+#include "order.hpp"
 #include "subjects.hpp"
 
 namespace takt::detail::nats {
@@ -42,6 +44,10 @@ class StreamWriter final : public Flow {
   }
 
   Time wait(std::vector<End*>& ends, Time now) override {
+    // Each message gets an answer, and a wake-up for each would cost more than the message.
+    if (answers_.wake_at(std::max<std::size_t>(std::min(sent_, window_ / 4), 1))) {
+      return now;
+    }
     if (now < retry_at_ || !connection_.up()) {
       return connection_.up() ? retry_at_ : never;
     }
@@ -66,7 +72,7 @@ class StreamWriter final : public Flow {
     Message message;
     Track* track = nullptr;
     std::uint64_t number = 0;
-    int copy = 0;  ///< Part of its id, so that the server can be made to store it again.
+    std::uint64_t copy = 0;
     int sends = 0;
     std::int64_t stored_at = 0;
   };
@@ -81,13 +87,6 @@ class StreamWriter final : public Flow {
     std::size_t count = 0;
     for (; count < batch_size && (sent_ < pending_.size() || take_one()); ++count) {
       Pending& one = pending_[sent_];
-      const Track& track = *one.track;
-      one.message.set_header("Nats-Msg-Id",
-                             fmt::format("{}.{}.{}", track.session, one.number, one.copy));
-      if (ordered_) {
-        one.message.set_header(order_header,
-                               fmt::format("{} {} {}", track.session, one.number, track.confirmed));
-      }
       if (!connection_.publish(one.message)) {
         retry_at_ = after(now, retry_pause);
         break;
@@ -106,13 +105,20 @@ class StreamWriter final : public Flow {
     Track& track = tracks_[&subject];
     const std::string reply = answers_.inbox(std::to_string(first_ + pending_.size()));
     pending_.push_back({outlet_.make(subject, reply.c_str()), &track, ++track.numbered});
+    set_id(pending_.back());
     outlet_.release();
     ++connection_.tally.unconfirmed;
     return true;
   }
 
+  static void set_id(const Pending& one) {
+    one.message.set_header(
+        id_header,
+        MessageId{one.track->session, one.number, one.track->confirmed, one.copy}.text());
+  }
+
   bool take_answers(Time now) {
-    const std::deque<Message> answers = answers_.take();
+    const std::vector<Message> answers = answers_.take();
     bool refused = false;
     for (const Message& answer : answers) {
       const auto index =
@@ -163,13 +169,16 @@ class StreamWriter final : public Flow {
       Pending& one = pending_[i];
       const std::string reply = answers_.inbox(std::to_string(first_ + i));
       Message copy{std::string{one.message.subject()}, reply.c_str(), one.message.payload()};
-      for (const char* key : {sent_header, stamp_header, missed_header, to_header}) {
+      for (const char* key : {id_header, sent_header, stamp_header, missed_header, to_header}) {
         if (const std::string_view value = one.message.header(key); !value.empty()) {
           copy.set_header(key, std::string{value});
         }
       }
       one.message = std::move(copy);
-      one.copy += one.track == &track ? 1 : 0;
+      if (one.track == &track) {
+        ++one.copy;
+        set_id(one);
+      }
       one.stored_at = 0;
     }
     sent_ = 0;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
 #include <random>
 
@@ -49,16 +50,10 @@ std::string label_of(std::string_view name) {
   return label;
 }
 
-std::vector<std::string_view> split(std::string_view text, char separator) {
-  constexpr std::size_t usual_most = 12;
-  std::vector<std::string_view> parts;
-  parts.reserve(usual_most);
-  for (std::size_t end = 0; (end = text.find(separator)) != std::string_view::npos;) {
-    parts.push_back(text.substr(0, end));
-    text.remove_prefix(end + 1);
-  }
-  parts.push_back(text);
-  return parts;
+std::string_view take_token(std::string_view& text, char separator) {
+  const std::string_view token = text.substr(0, text.find(separator));
+  text.remove_prefix(std::min(token.size() + 1, text.size()));
+  return token;
 }
 
 std::int64_t leading_number(std::string_view text) {

@@ -3,7 +3,6 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
-#include <vector>
 
 // The names that a channel has in NATS. docs/fleets.md describes them for other clients.
 
@@ -18,7 +17,8 @@ std::string name_of_token(std::string_view token);
 /// byte but letters and digits. That leaves `-` to join the parts.
 std::string label_of(std::string_view name);
 
-std::vector<std::string_view> split(std::string_view text, char separator);
+/// Removes from `text` all up to its first `separator`, and that too. Returns what stood before it.
+std::string_view take_token(std::string_view& text, char separator);
 
 /// The number that `text` starts with, or zero.
 std::int64_t leading_number(std::string_view text);

@@ -43,38 +43,6 @@ natsStatus add_stream(const Topic& topic, jsErrCode& code) {
 
 }  // namespace
 
-bool sends_from(const Plan& plan, const ChannelPlan& channel, std::size_t node) {
-  return std::ranges::any_of(channel.producers,
-                             [&](std::size_t port) { return plan.node_of(port) == node; });
-}
-
-ChannelShape shape_on_node(const Plan& plan, const ChannelPlan& channel, std::size_t node) {
-  ChannelShape shape = channel.shape;
-  const bool sends = sends_from(plan, channel, node);
-  const bool addressed =
-      shape.delivery == Delivery::unicast || shape.delivery == Delivery::multicast;
-  // The broker does the sharing out. A sender needs one lane for all that is not addressed, and a
-  // receiver one for each consumer, which has its own place in the stream.
-  shape.prefetch.reset();
-  if (shape.kind == ChannelKind::events && !sends) {
-    shape.delivery = Delivery::unicast;
-    shape.signal_room = true;
-  } else if (!addressed) {
-    shape.delivery = Delivery::broadcast;
-  }
-  for (const std::size_t port : channel.producers) {
-    shape.remote_producers.push_back(plan.node_of(port) != node);
-  }
-  for (std::size_t i = 0; i < channel.consumers.size(); ++i) {
-    if (plan.node_of(channel.consumers[i]) != node) {
-      shape.consumers[i] = {.remote = true};
-      shape.consumers[i].carried_by =
-          sends && !addressed && i > 0 ? std::optional<std::size_t>{0} : std::nullopt;
-    }
-  }
-  return shape;
-}
-
 std::size_t Topic::window() const {
   constexpr std::size_t most_bytes = std::size_t{16} << 20;
   return std::clamp<std::size_t>(most_bytes / (largest_message(local.wiring->shape()) + 1), 4,
@@ -124,12 +92,7 @@ bool Topic::succeeded(natsStatus status, jsErrCode code, const char* action) con
   if (status == NATS_OK) {
     return true;
   }
-  const char* const detail = nats_GetLastError(nullptr);
-  std::string_view cause = code != 0 && detail != nullptr ? detail : natsStatus_GetText(status);
-  if (const std::size_t place = cause.find("): ");
-      cause.starts_with('(') && place != std::string_view::npos) {
-    cause.remove_prefix(place + 3);  // The library's own file and line.
-  }
+  const std::string cause = code != 0 ? last_error(status) : natsStatus_GetText(status);
   const std::string line =
       fmt::format("cannot {} for channel {}: {}{}", action, quote(channel.name), cause,
                   status == NATS_NO_RESPONDERS ? "; is JetStream enabled (nats-server -js)?" : "");

@@ -9,6 +9,8 @@
 
 namespace takt::detail::nats {
 
+inline constexpr std::size_t longest_instance_name = 200;
+
 /// One channel as this process sees it in NATS: its subjects, and the stream behind them.
 struct Topic {
   Connection& connection;
@@ -32,6 +34,10 @@ struct Topic {
   std::string root() const;
   /// The root, and for an addressed channel that consumer of that instance.
   std::string destination(std::size_t consumer, std::string_view of_instance) const;
+  /// All that is sent to that consumer of this instance.
+  std::string subjects_for(std::size_t consumer) const {
+    return destination(consumer, instance) + ".>";
+  }
   /// `component/port`
   std::string port_token(std::size_t port) const;
   std::string stream() const;

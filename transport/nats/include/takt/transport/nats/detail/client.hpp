@@ -65,8 +65,8 @@ class Client {
          const std::map<std::size_t, LocalChannel>& channels, Hooks hooks);
   ~Client();
 
-  /// Does a bounded amount of work, and says whether there was any. It may wait a second for each
-  /// stream or consumer that it has to set up.
+  /// Does a bounded amount of work, and says whether there was any. It may wait two seconds for
+  /// each server until the first connection, and one for each stream or consumer that it sets up.
   bool work();
 
   /// Arms the ends and looks again. Returns when work() is next due.

@@ -1,0 +1,147 @@
+#include "fleet.hpp"
+#include "support/scrape.hpp"
+
+namespace takt::test {
+namespace {
+
+using testing::AllOf;
+using testing::ContainsRegex;
+using testing::Not;
+
+class FleetConnection : public Fleet {
+ protected:
+  void expect_to_connect() const {
+    System robot = join("robot");
+    System hub = join("hub");
+    ASSERT_TRUE(eventually([&] { return robot.is_up("fleet") || !robot.running(); }));
+    ASSERT_TRUE(robot.running()) << failure_of("robot", "again");
+    send_range(out_of(robot), 0, 3);
+    expect_range(in_of(hub), 0, 3);
+  }
+
+  void expect_refused_login() const {
+    const std::string failure = failure_of("robot");
+    EXPECT_THAT(failure, HasSubstr("broker 'fleet': the server has refused the login"));
+    EXPECT_THAT(failure, Not(HasSubstr("secret")));
+  }
+
+  /// Writes NAME.pem and NAME.key: a certificate for localhost that is its own authority.
+  std::string make_certificate(const std::string& stem) const {
+    const std::string path = folder / stem;
+    const Outcome openssl = run_program(
+        {"openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
+         "-nodes", "-subj", "/CN=" + stem, "-addext", "subjectAltName=DNS:localhost,IP:127.0.0.1",
+         "-keyout", path + ".key", "-out", path + ".pem"});
+    EXPECT_EQ(openssl.status, 0) << openssl.err;
+    return folder / stem;
+  }
+
+  void start_with_tls(const std::string& more = "") {
+    const std::string own = make_certificate("server");
+    server.start("tls {cert_file: \"" + own + ".pem\", key_file: \"" + own + ".key\"\n" + more +
+                 "}");
+  }
+};
+
+TEST_F(FleetConnection, LogsInWithAUserAndAPassword) {
+  server.start("authorization {user: robot, password: 'a \"secret\" \\ @'}");
+  expect_refused_login();
+  changes = {"brokers.fleet.user=robot", "brokers.fleet.password=wrong-secret"};
+  expect_refused_login();
+  changes.back() = "brokers.fleet.password='a \"secret\" \\ @'";
+  expect_to_connect();
+}
+
+TEST_F(FleetConnection, LogsInWithAToken) {
+  server.start("authorization {token: right-secret}");
+  changes = {"brokers.fleet.token=wrong-secret"};
+  expect_refused_login();
+  changes = {"brokers.fleet.token=right-secret"};
+  expect_to_connect();
+}
+
+TEST_F(FleetConnection, LogsInWithACredentialsFile) {
+  const Outcome accounts = run_node("accounts.js", {folder.path()});
+  ASSERT_EQ(accounts.status, 0) << accounts.err;
+  server.start(accounts.out);
+  changes = {"brokers.fleet.credentials=stranger.creds"};
+  expect_refused_login();
+  changes = {"brokers.fleet.credentials=absent.creds"};
+  EXPECT_THAT(failure_of("robot"), AllOf(HasSubstr("cannot read"), HasSubstr("absent.creds")));
+  changes = {"brokers.fleet.credentials=fleet.yaml"};
+  EXPECT_THAT(failure_of("robot"), HasSubstr("'credentials'"));
+  changes = {"brokers.fleet.credentials=member.creds"};
+  expect_to_connect();
+  std::string from_windows;
+  for (const char letter : read_file(folder / "member.creds")) {
+    from_windows += letter == '\n' ? "\r\n" : std::string{letter};
+  }
+  folder.write("member.creds", from_windows);
+  expect_to_connect();
+}
+
+TEST_F(FleetConnection, TrustsOnlyTheAuthorityThatItIsGiven) {
+  start_with_tls();
+  EXPECT_THAT(failure_of("robot"), HasSubstr("TLS"));
+  make_certificate("other");
+  changes = {"brokers.fleet.tls.ca=other.pem"};
+  EXPECT_THAT(failure_of("robot"), HasSubstr("a TLS certificate is refused"));
+  changes = {"brokers.fleet.tls.ca=server.pem",
+             "brokers.fleet.urls=tls://localhost" + server.url().substr(server.url().rfind(':'))};
+  expect_to_connect();
+}
+
+TEST_F(FleetConnection, ShowsItsCertificateToAServerThatAsks) {
+  start_with_tls("verify: true, ca_file: \"" + make_certificate("robot") + ".pem\"");
+  make_certificate("other");
+  for (const std::string own : {"", ", cert: other.pem, key: other.key"}) {
+    changes = {"brokers.fleet.tls={ca: server.pem" + own + "}"};
+    EXPECT_THAT(failure_of("robot"), ContainsRegex("untrusted 'cert'|certificate is refused"))
+        << own;
+  }
+  changes = {"brokers.fleet.tls={ca: server.pem, cert: robot.pem, key: robot.key}"};
+  expect_to_connect();
+}
+
+TEST_F(FleetConnection, NeverFallsBackFromTls) {
+  server.start();
+  changes = {"brokers.fleet.urls=tls" + server.url().substr(4)};
+  EXPECT_THAT(failure_of("robot"), HasSubstr("the server does not offer TLS"));
+}
+
+TEST_F(FleetConnection, NamesASubjectThatItMayNotUse) {
+  server.start(
+      "authorization {users: [{user: u, password: p, permissions: {publish: {deny: '>'}}}]}");
+  changes = {"brokers.fleet.user=u", "brokers.fleet.password=p"};
+  EXPECT_THAT(failure_of("robot"), HasSubstr("does not allow this client a subject"));
+}
+
+TEST_F(FleetConnection, OutwaitsAStalledServerAndShowsItsStateInTopAndTheMetrics) {
+  server.start();
+  ::kill(server.id(), SIGSTOP);
+  const ReservedPort metrics;
+  const std::string path = file();
+  Program hub{{TAKT_PROGRAM, "run", path, "--node", "hub", "--metrics",
+               "127.0.0.1:" + std::to_string(metrics.number())}};
+  const auto expect_shown = [&](const std::string& up, const std::string& word) {
+    const std::string line = "takt_link_up{system=\"" + name + R"(",link="hub>fleet"} )" + up;
+    EXPECT_TRUE(eventually([&] {
+      return scrape_metrics(metrics.number()).find(line) != std::string::npos;
+    })) << hub.err();
+    EXPECT_THAT(run_program({TAKT_PROGRAM, "top", path, "--once"}).out,
+                ContainsRegex("hub>fleet +" + word));
+  };
+  expect_shown("0", "down");
+  EXPECT_TRUE(eventually([&] {
+    return hub.err().find("broker 'fleet': waiting for a server") != std::string::npos;
+  })) << hub.err();
+  ::kill(server.id(), SIGCONT);
+  expect_shown("1", "up");
+  server.kill();
+  expect_shown("0", "down");
+  hub.signal(SIGTERM);
+  EXPECT_EQ(hub.wait().status, 0);
+}
+
+}  // namespace
+}  // namespace takt::test

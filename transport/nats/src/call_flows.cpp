@@ -1,0 +1,111 @@
+#include <deque>
+#include <map>
+
+#include "plain_subjects.hpp"
+#include "subjects.hpp"
+
+namespace takt::detail::nats {
+namespace {
+
+/// A client's side of a service. The reply subject ends with the number of the call.
+class Caller final : public Flow {
+ public:
+  Caller(const Topic& requests, const Topic& replies, Inlet& inlet, std::size_t client)
+      : connection_{requests.connection},
+        requests_{requests, client, 0},
+        replies_{replies, inlet, client, {}, nullptr} {}
+
+  bool work(Time /*now*/) override {
+    const bool sent = publish_from(requests_, connection_, [this] {
+      const auto call = static_cast<std::int64_t>(requests_.held().call);
+      return requests_.make(requests_.subject(),
+                            replies_.mailbox.inbox(std::to_string(call)).c_str());
+    });
+    const bool received = replies_.pass_on([this](const Message& reply) {
+      const auto call = static_cast<std::uint64_t>(leading_number(replies_.mailbox.tail_of(reply)));
+      // If no server listens, the call runs into its deadline.
+      return reply.status().empty() ? std::optional{Marks{.call = call}} : std::nullopt;
+    });
+    return sent || received;
+  }
+
+  Time wait(std::vector<End*>& ends, Time /*now*/) override {
+    replies_.wait(ends);
+    return wait_for_messages(requests_, connection_, ends);
+  }
+
+  Status outgoing() override { return requests_.poll(); }
+
+ private:
+  Connection& connection_;
+  Outlet requests_;
+  Subscriber replies_;
+};
+
+/// A server's side. Its instances share the calls.
+class Answerer final : public Flow {
+ public:
+  Answerer(const Topic& requests, const Topic& replies, Inlet& inlet)
+      : connection_{requests.connection},
+        requests_{requests, inlet, 0, requests.root() + ".>", "servers"} {
+    for (std::size_t client = 0; client < replies.channel.consumers.size(); ++client) {
+      replies_.emplace_back(replies, 0, client);
+    }
+  }
+
+  bool work(Time /*now*/) override {
+    constexpr std::size_t most_open_calls = 65536;
+    bool progress = requests_.pass_on([this](const Message& request) {
+      if (open_.size() == most_open_calls) {
+        open_.erase(open_.begin());
+      }
+      open_[++calls_] = request.reply();
+      return std::optional{Marks{.call = calls_}};
+    });
+    for (Outlet& outlet : replies_) {
+      progress |= publish_from(outlet, connection_, [&]() -> std::optional<Message> {
+        const auto call = open_.extract(outlet.held().call);
+        return call && !call.mapped().empty() ? std::optional{outlet.make(call.mapped(), nullptr)}
+                                              : std::nullopt;
+      });
+    }
+    return progress;
+  }
+
+  Time wait(std::vector<End*>& ends, Time /*now*/) override {
+    requests_.wait(ends);
+    for (const Outlet& outlet : replies_) {
+      wait_for_messages(outlet, connection_, ends);
+    }
+    return never;
+  }
+
+  Status outgoing() override {
+    Status status = Status::closed;
+    for (const Outlet& outlet : replies_) {
+      status = status == Status::ok || outlet.poll() == Status::closed ? status : outlet.poll();
+    }
+    return status;
+  }
+
+ private:
+  Connection& connection_;
+  Subscriber requests_;
+  std::deque<Outlet> replies_;
+  std::map<std::uint64_t, std::string> open_;  ///< Where each call's reply goes.
+  /// Counted from the clock, so that a reply left over from an earlier life matches no call.
+  std::uint64_t calls_ = static_cast<std::uint64_t>(Clock{}.now().count());
+};
+
+}  // namespace
+
+FlowPointer make_caller(const Topic& requests, const Topic& replies, Inlet& inlet,
+                        std::size_t client) {
+  return std::make_unique<Caller>(requests, replies, inlet, client);
+}
+
+FlowPointer make_answerer(const Topic& requests, const Topic& replies, Inlet& inlet) {
+  return std::make_unique<Answerer>(requests, replies, inlet);
+}
+
+}  // namespace takt::detail::nats
