@@ -116,6 +116,20 @@ TEST_F(FleetConnection, NamesASubjectThatItMayNotUse) {
   EXPECT_THAT(failure_of("robot"), HasSubstr("does not allow this client a subject"));
 }
 
+TEST_F(FleetConnection, LeavesSignalsToTheHostsThreads) {
+  server.start();
+  System hub = join("hub");
+  ASSERT_TRUE(eventually([&] { return hub.is_up("fleet"); }));
+  for (const auto& thread : std::filesystem::directory_iterator{"/proc/self/task"}) {
+    const std::string status = read_file(thread.path() / "status");
+    if (const std::size_t mask = status.find("SigBlk:");
+        mask != std::string::npos && thread.path().filename() != std::to_string(::getpid())) {
+      EXPECT_EQ(std::stoull(status.substr(mask + 7), nullptr, 16) >> (SIGINT - 1) & 1, 1U)
+          << status;
+    }
+  }
+}
+
 TEST_F(FleetConnection, OutwaitsAStalledServerAndShowsItsStateInTopAndTheMetrics) {
   server.start();
   ::kill(server.id(), SIGSTOP);

@@ -42,6 +42,24 @@ TEST_F(Fleet, LetsWhenFullDecideWhileTheBrokerIsAwayAndThenCarriesOn) {
   expect_range(in_of(hub), 8, 16);
 }
 
+TEST_F(Fleet, NeedsJetStreamAtFirstButOutwaitsItsAbsenceLater) {
+  server.start("# no JetStream");
+  EXPECT_THAT(failure_of("robot"), HasSubstr("No responders available for request; is JetStream"));
+  server.kill();
+  server.start("# with it");
+  System robot = join("robot");
+  send_range(out_of(robot), 0, 1);
+  ASSERT_TRUE(has_stored(robot, 1));
+  server.kill();
+  server.start("# no JetStream");
+  ASSERT_TRUE(eventually([&] { return link_figure(robot, "connections") == 2; }));
+  send_range(out_of(robot), 1, 2);
+  server.kill();
+  server.start("# with it");
+  System hub = join("hub");
+  expect_range(in_of(hub), 0, 2);
+}
+
 TEST_F(Fleet, FlagsWhatAnEarlierConsumerHadButDidNotHandle) {
   server.start();
   System robot = join("robot");
@@ -137,6 +155,7 @@ TEST_F(Fleet, HandsAWorkerNoMoreThanItsPrefetchAfterARequestHasRunOut) {
   ASSERT_TRUE(eventually([&] { return worker.now() > asked + 2200ms; }));
   send_range(out_of(robot), 2, 20);
   ASSERT_TRUE(has_stored(robot, 20));
+  ASSERT_TRUE(eventually([&] { return link_figure(worker, "messages_received") >= 6; }));
   System other = join("hub", "other");
   expect_range(in_of(other), 6, 20);
 }
@@ -241,6 +260,34 @@ TEST_F(Fleet, RestoresTheOrderWhenAStreamStoresAMessageAheadOfItsPredecessor) {
   EXPECT_TRUE(has_stored(robot, 4));
 }
 
+TEST_F(Fleet, CountsWhatAFullStreamHasDroppedAheadOfASlowConsumer) {
+  server.start();
+  changes = {"components.robot.outputs.port=text", "components.hub.inputs.port=text",
+             "brokers.fleet.stream_size=1MiB", "channels.c.when_full=wait"};
+  System robot = join("robot");
+  System hub = join("hub");
+  constexpr std::uint64_t count = 5000;
+  const auto send = [&](std::uint64_t number) {
+    return robot.output<std::string>("robot.port")
+        .send(std::to_string(number) + std::string(400, ' '), patience);
+  };
+  ASSERT_EQ(send(0), Status::ok);
+  ASSERT_TRUE(eventually([&] { return link_figure(hub, "messages_received") == 1; }));
+  for (std::uint64_t number = 1; number < count; ++number) {
+    ASSERT_EQ(send(number), Status::ok);
+  }
+  ASSERT_TRUE(has_stored(robot, count));
+  std::uint64_t missed = 0;
+  for (std::uint64_t expected = 0; expected < count; ++expected) {
+    std::string text;
+    MessageInfo info;
+    ASSERT_EQ(hub.input<std::string>("hub.port").receive(text, info, patience), Status::ok);
+    missed += info.missed;
+    ASSERT_EQ(std::stoull(text), expected += info.missed);
+  }
+  EXPECT_GT(missed, 0U);
+}
+
 TEST_F(Fleet, NamesWhatTheServerCanNeverDo) {
   server.start("max_payload: 2048");
   changes = {"components.robot.outputs.port=text", "components.hub.inputs.port=text"};
@@ -249,6 +296,20 @@ TEST_F(Fleet, NamesWhatTheServerCanNeverDo) {
   changes = {"brokers.fleet.replicas=3"};
   EXPECT_THAT(failure_of("robot"), HasSubstr("replicas"));
   EXPECT_THAT(failure_of("robot", std::string(201, 'r')), HasSubstr("200 bytes at most"));
+}
+
+TEST_F(Fleet, RefusesWhatTheServerKeepsFromAnotherDelivery) {
+  server.start();
+  {
+    System robot = join("robot");
+    System hub = join("hub");
+    send_range(out_of(robot), 0, 1);
+    expect_range(in_of(hub), 0, 1);
+  }
+  changes = {"channels.c.delivery=unicast"};
+  EXPECT_THAT(failure_of("hub"), HasSubstr("made for another 'delivery'"));
+  changes = {"channels.c.delivery=anycast"};
+  EXPECT_THAT(failure_of("hub"), HasSubstr("needs a work queue"));
 }
 
 TEST_F(Fleet, RefusesOptionsThatABrokerCannotHonour) {

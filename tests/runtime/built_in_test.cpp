@@ -42,7 +42,8 @@ TEST_F(BuiltIn, ReadsAFileHoweverItWasSaved) {
   using namespace std::string_literals;
   for (const std::string& saved :
        {"a\n\né\n"s, "a\n\né"s, "a\r\n\r\né\r\n"s, "a\r\ré\r"s, "\xEF\xBB\xBF"s + "a\r\n\né",
-        "\xFF\xFE"s + "a\0\r\0\n\0\r\0\n\0\xE9\0"s, "\xFE\xFF\0a\0\n\0\n\0\xE9\0\n"s}) {
+        "\xFF\xFE"s + "a\0\r\0\n\0\r\0\n\0\xE9\0"s, "\xFE\xFF\0a\0\n\0\n\0\xE9\0\n"s,
+        "\xFF\xFE\0\0"s + "a\0\0\0\n\0\0\0\n\0\0\0\xE9\0\0\0"s}) {
     EXPECT_EQ(copy(saved), "a\n\né\n") << testing::PrintToString(saved);
   }
   EXPECT_EQ(copy(""), "");

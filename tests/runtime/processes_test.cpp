@@ -199,7 +199,9 @@ TEST_F(Processes, AreSeenFromOutsideWithOrWithoutNamedMemory) {
   EXPECT_EQ(view->report().channels.at("c").queued, 1U);
 }
 
-TEST_F(Processes, AreNotTakenForAnInstanceWithTheNameOfTheirNode) {
+TEST_F(Processes, AreToldApartByTheirInstance) {
+  const System other = load(pair, {.process = "left", .instance = "other"});
+  EXPECT_FALSE(detail::View::attach(name()));
   const System unnamed = join("left");
   EXPECT_TRUE(detail::View::attach(name(), "local"));
   EXPECT_FALSE(detail::View::attach(name(), "", "local"));

@@ -8,6 +8,8 @@
 #include <takt/runtime/system.hpp>
 #include <takt/transport/nats/detail/client.hpp>
 
+#include "life/real_time.hpp"
+
 namespace takt::detail {
 namespace {
 
@@ -39,6 +41,7 @@ class NatsBridge final : public Bridge {
 
   void open(BridgeContext& context) override try {
     context_ = &context;
+    spawn_thread("takt-nats", nats::start_library).join();
     const Deployment& deployment = context.deployment();
     std::map<std::size_t, nats::LocalChannel> channels;
     for (const std::size_t index : channels_) {

@@ -21,6 +21,10 @@ constexpr Duration look_while_down = std::chrono::milliseconds{20};
 
 }  // namespace
 
+void start_library() {
+  nats_Open(-1);  // A failure shows at the library's next use.
+}
+
 struct Client::Parts {
   Parts(const BrokerPlan& broker, const std::string& name, Hooks hooks)
       : connection{broker, name, std::move(hooks)} {}
@@ -179,6 +183,9 @@ void Client::close(Duration patience) {
   std::ranges::for_each(parts_->flows, &Flow::close);
   if (up()) {
     natsConnection_FlushTimeout(parts_->connection.get(), flush_milliseconds);
+  }
+  if (counts().connections == 0) {
+    parts_->connection.complain("no server has answered during this run");
   }
   if (const std::int64_t left = counts().unconfirmed; left > 0) {
     parts_->connection.complain(

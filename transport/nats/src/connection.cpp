@@ -25,7 +25,7 @@ constexpr auto complaint_interval = std::chrono::seconds{2};
 
 std::string last_error(natsStatus status) {
   const char* const text = nats_GetLastError(nullptr);
-  std::string_view cause = text != nullptr ? text : natsStatus_GetText(status);
+  std::string_view cause = text != nullptr && *text != '\0' ? text : natsStatus_GetText(status);
   if (const std::size_t place = cause.find("): ");
       cause.starts_with('(') && place != std::string_view::npos) {
     cause.remove_prefix(place + 3);  // The library's own file and line.

@@ -45,6 +45,7 @@ class Connection {
   const BrokerPlan& broker;
   const Hooks hooks;
   Tally tally;
+  bool has_had_jetstream = false;
 
  private:
   bool dial();

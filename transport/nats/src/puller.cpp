@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include <takt/config/detail/text.hpp>
+
 #include "subjects.hpp"
 
 namespace takt::detail::nats {
@@ -77,6 +79,12 @@ bool Puller::find_consumer() {
   const Owned<jsConsumerInfo, jsConsumerInfo_Destroy> owner{info};
   if (!topic_.succeeded(status, code, "set up a consumer")) {
     return false;
+  }
+  if (const char* const filter = info->Config->FilterSubject;
+      options_.filter != (filter != nullptr ? filter : "")) {
+    topic_.connection.fail(fmt::format(
+        "consumer {} of stream {} was made for another 'delivery' than channel {} has; delete it",
+        options_.name, topic_.stream(), quote(topic_.channel.name)));
   }
   if (std::exchange(created_, info->Created) != info->Created) {
     progress_ = {static_cast<std::int64_t>(info->AckFloor.Stream),

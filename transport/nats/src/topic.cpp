@@ -44,9 +44,11 @@ natsStatus add_stream(const Topic& topic, jsErrCode& code) {
 }  // namespace
 
 std::size_t Topic::window() const {
-  constexpr std::size_t most_bytes = std::size_t{16} << 20;
-  return std::clamp<std::size_t>(most_bytes / (largest_message(local.wiring->shape()) + 1), 4,
-                                 1024);
+  // Well within the stream, or it could drop a message before its successors can vouch for it.
+  const std::size_t bytes = std::min(std::size_t{16} << 20, connection.broker.stream_size / 4);
+  constexpr std::size_t subject_and_headers = 256;
+  return std::clamp<std::size_t>(
+      bytes / (largest_message(local.wiring->shape()) + subject_and_headers), 4, 1024);
 }
 
 std::string Topic::root() const {
@@ -90,18 +92,21 @@ bool Topic::ensure_stream() const {
 
 bool Topic::succeeded(natsStatus status, jsErrCode code, const char* action) const {
   if (status == NATS_OK) {
+    connection.has_had_jetstream = true;
     return true;
   }
   const std::string cause = code != 0 ? last_error(status) : natsStatus_GetText(status);
   const std::string line =
       fmt::format("cannot {} for channel {}: {}{}", action, quote(channel.name), cause,
                   status == NATS_NO_RESPONDERS ? "; is JetStream enabled (nats-server -js)?" : "");
+  // A server that is being stopped ends JetStream before it hangs up.
+  const bool passing = code == JSNotEnabledErr && connection.has_had_jetstream;
   for (const jsErrCode lasting :
        {JSNotEnabledErr, JSNotEnabledForAccountErr, JSStreamInvalidConfig,
         JSStreamReplicasNotSupportedErr, JSStorageResourcesExceededErr, JSStreamSubjectOverlapErr,
         JSMaximumStreamsLimitErr, JSMaximumConsumersLimitErr, JSConsumerNameTooLongErr,
         JSConsumerWQMultipleUnfilteredErr}) {
-    if (code == lasting) {
+    if (code == lasting && !passing) {
       connection.fail(line);
     }
   }

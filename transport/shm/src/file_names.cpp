@@ -37,7 +37,7 @@ bool matches_control_file(const NodeName& name, std::string_view file) {
       "takt" + name_part(name.system) + (name.node.empty() ? "" : name_part(name.node)) + ".";
   const bool has_instance = std::ranges::count(file, '.') == 3;
   return file.find('+') == std::string_view::npos && (std::string{file} + ".").starts_with(start) &&
-         (name.instance.empty() || (has_instance && file.ends_with(name_part(name.instance))));
+         (has_instance ? file.ends_with(name_part(name.instance)) : name.instance.empty());
 }
 
 std::vector<std::filesystem::path> entries_of(const std::filesystem::path& folder) {

@@ -62,8 +62,8 @@ Membership::Membership(const Request& request)
                           : set_lock(control(), first_process_byte + request.process, F_WRLCK);
   if (!seated) {
     throw SegmentError{
-        "it is already running on this machine; stop it, or give this system "
-        "another 'name'"};
+        "it is already running on this machine; stop it, or give this copy an instance name or "
+        "this system another 'name'"};
   }
 }
 

@@ -21,6 +21,9 @@ bool sends_from(const Plan& plan, const ChannelPlan& channel, std::size_t node);
 /// The lanes between a node's own ends of the channel and the client.
 ChannelShape shape_on_node(const Plan& plan, const ChannelPlan& channel, std::size_t node);
 
+/// Starts the client library's own threads, once. They take the caller's signal mask.
+void start_library();
+
 struct LocalChannel {
   Wiring* wiring = nullptr;
   const MessageType* type = nullptr;

@@ -21,7 +21,8 @@ struct NodeName {
 /// A running node's files, as anyone may look at them.
 class NodeFiles {
  public:
-  /// The running nodes with that name. An empty `node` or `instance` matches any.
+  /// The running nodes with that name. An empty `node` matches any; an empty `instance` only the
+  /// copy that has no name.
   static std::vector<NodeFiles> find(const NodeName& name);
 
   int control() const { return control_.get(); }
