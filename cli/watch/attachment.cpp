@@ -21,9 +21,16 @@ using namespace std::chrono_literals;
 constexpr Duration time_to_appear = 1s;
 constexpr Duration longest_nap = 20ms;
 
-/// Without a `group`, a lone process has its memory under no name that others could be refused at.
-constexpr const char* unseen_cause =
-    ", or belongs to another user; a 'group' in its system file lets others in";
+/// Why a system may run and yet not be found. Without a `group`, a lone process has its memory
+/// under no name at which others could be refused.
+std::string other_causes(const std::string& instance) {
+  std::string causes = instance.empty() ? ", or only as copies that --instance must name"
+                                        : " as instance " + detail::quote(instance);
+  if (geteuid() != 0) {
+    causes += ", or belongs to another user; a 'group' in its system file lets others in";
+  }
+  return causes;
+}
 
 volatile std::sig_atomic_t watching_interrupted = 0;
 
@@ -62,7 +69,7 @@ WatchedSystem::WatchedSystem(const Arguments& arguments)
       diagnostics.throw_if_errors();
       throw RunError{fmt::format("{}system {} is not running on this machine{}",
                                  node_.empty() ? "" : "node " + detail::quote(node_) + " of ",
-                                 detail::quote(*spec_.name), geteuid() == 0 ? "" : unseen_cause)};
+                                 detail::quote(*spec_.name), other_causes(instance_))};
     }
     std::this_thread::sleep_for(longest_nap);
   }

@@ -1,23 +1,10 @@
 #include "recording/systems.hpp"
 #include "support/loopback.hpp"
 #include "support/nats_server.hpp"
+#include "support/scrape.hpp"
 
 namespace takt::test {
 namespace {
-
-/// The body of the answer to a request for the metrics.
-std::string scrape(std::uint16_t port) {
-  const detail::Descriptor socket = dial_loopback(port);
-  const std::string_view request = "GET /metrics HTTP/1.0\r\n\r\n";
-  ::send(socket.get(), request.data(), request.size(), MSG_NOSIGNAL);
-  std::string answer;
-  std::array<char, 4096> block{};
-  for (ssize_t size = 0; (size = ::read(socket.get(), block.data(), block.size())) > 0;) {
-    answer.append(block.data(), static_cast<std::size_t>(size));
-  }
-  const std::size_t head = answer.find("\r\n\r\n");
-  return head == std::string::npos ? "" : answer.substr(head + 4);
-}
 
 class Metrics : public SystemTest {
  protected:
@@ -25,7 +12,7 @@ class Metrics : public SystemTest {
   std::string page_with(const std::string& pattern) const {
     std::string page;
     EXPECT_TRUE(eventually([&] {
-      page = scrape(port.number());
+      page = scrape_metrics(port.number());
       return testing::Value(page, ContainsRegex(pattern));
     })) << page;
     const Outcome check = run_program({"promtool", "check", "metrics"}, page);

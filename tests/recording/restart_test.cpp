@@ -42,7 +42,9 @@ TEST_F(Restarted, ARecorderGoesOnInANewFileWithWhatWasSentWhileItWasAway) {
   const std::uint64_t sent_meanwhile = printed_numbers(run.out()).back();
   const std::string first_part = read_file(recording);
   ::kill(recorder, SIGKILL);
-  ASSERT_TRUE(eventually([&] { return !read_file(second_part).empty(); }));
+  ASSERT_TRUE(eventually([&] {
+    return !read_file(second_part).empty() && summary_of(second_part).topics["ticks"].messages > 0;
+  }));
   run.signal(SIGINT);
   const Outcome outcome = run.wait();
   ASSERT_EQ(outcome.status, 0) << outcome.err;

@@ -139,6 +139,13 @@ TEST_F(Watch, RecordAttachesToAnEmbeddedSystem) {
 
 using Attach = SystemTest;
 
+TEST_F(Attach, NeverMixesTheCountsOfSeveralCopies) {
+  describe(ticking);
+  const System copy = System::load(file, {.instance = "second"});
+  EXPECT_EQ(takt("top", {"--once", "--instance", "second"}).status, 0);
+  EXPECT_THAT(takt("top", {"--once"}).err, HasSubstr("--instance must name"));
+}
+
 TEST_F(Attach, RecordKnowsTheStampsOfBothHalvesOfATwoWayChannel) {
   describe(R"(
 components:
