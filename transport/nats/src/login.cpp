@@ -9,6 +9,7 @@
 #include <fstream>
 #include <initializer_list>
 #include <string>
+#include <utility>
 
 #include "connection.hpp"
 
@@ -46,9 +47,20 @@ natsStatus give_jwt(char** jwt, char** /*error*/, void* path) {
   return *jwt != nullptr ? NATS_OK : NATS_NO_MEMORY;
 }
 
+natsStatus sign(const void* path, const char* nonce, unsigned char** signature, int* size) {
+  return nats_Sign(credential(path, user_seed_start).c_str(), nonce, signature, size);
+}
+
+/// The library leaves out a signature that starts with a zero byte, as one in 256 does, and the
+/// server then refuses the login. Failing here instead makes it dial again, for another nonce.
 natsStatus sign_nonce(char** /*error*/, unsigned char** signature, int* size, const char* nonce,
                       void* path) {
-  return nats_Sign(credential(path, user_seed_start).c_str(), nonce, signature, size);
+  const natsStatus status = sign(path, nonce, signature, size);
+  if (status == NATS_OK && **signature == 0) {
+    std::free(std::exchange(*signature, nullptr));
+    return NATS_ERR;
+  }
+  return status;
 }
 
 void use_credentials(const Connection& connection, natsOptions* options) {
@@ -59,7 +71,7 @@ void use_credentials(const Connection& connection, natsOptions* options) {
   void* const path = const_cast<char*>(file.c_str());
   unsigned char* signature = nullptr;
   int size = 0;
-  const natsStatus signing = sign_nonce(nullptr, &signature, &size, "trial", path);
+  const natsStatus signing = sign(path, "trial", &signature, &size);
   const Owned<unsigned char, std::free> owner{signature};
   if (signing != NATS_OK || credential(path, jwt_start).empty()) {
     connection.fail(

@@ -99,8 +99,10 @@ bool Topic::succeeded(natsStatus status, jsErrCode code, const char* action) con
   const std::string line =
       fmt::format("cannot {} for channel {}: {}{}", action, quote(channel.name), cause,
                   status == NATS_NO_RESPONDERS ? "; is JetStream enabled (nats-server -js)?" : "");
-  // A server that is being stopped ends JetStream before it hangs up.
-  const bool passing = code == JSNotEnabledErr && connection.has_had_jetstream;
+  // A server that is being stopped ends JetStream before it hangs up, and one that has just started
+  // may let a client in before it has enabled JetStream for the account.
+  const bool passing = connection.has_had_jetstream &&
+                       (code == JSNotEnabledErr || code == JSNotEnabledForAccountErr);
   for (const jsErrCode lasting :
        {JSNotEnabledErr, JSNotEnabledForAccountErr, JSStreamInvalidConfig,
         JSStreamReplicasNotSupportedErr, JSStorageResourcesExceededErr, JSStreamSubjectOverlapErr,
