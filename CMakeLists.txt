@@ -18,9 +18,7 @@ include(cmake/targets.cmake)
 include(cmake/analysis.cmake)
 
 foreach(folder core config topology transport runtime cli)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
+  add_subdirectory(${folder})
 endforeach()
 
 if(TAKT_BUILD_EXAMPLES)

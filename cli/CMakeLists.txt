@@ -9,8 +9,7 @@ takt_warnings(takt)
 target_compile_options(takt PRIVATE $<$<CONFIG:Release>:-O1>)
 target_include_directories(takt PRIVATE src)
 target_compile_definitions(takt PRIVATE TAKT_VERSION_TEXT="${PROJECT_VERSION}")
-target_link_libraries(takt PRIVATE takt_topology $<TARGET_NAME_IF_EXISTS:takt_runtime>
-  CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+target_link_libraries(takt PRIVATE takt_runtime CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
 
 if(NOT CMAKE_CROSSCOMPILING)
   add_custom_command(TARGET takt POST_BUILD COMMAND takt --man > takt.1 BYPRODUCTS takt.1)

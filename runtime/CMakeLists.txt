@@ -5,9 +5,5 @@ takt_library(runtime)
 add_library(takt::takt ALIAS takt_runtime)
 set_target_properties(takt_runtime PROPERTIES EXPORT_NAME takt)
 target_link_libraries(takt_runtime PUBLIC takt_topology
-  PRIVATE takt_shm fmt::fmt nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
-foreach(transport gateway recording nats)
-  if(TARGET takt_${transport})
-    target_link_libraries(takt_runtime PRIVATE takt_${transport})
-  endif()
-endforeach()
+  PRIVATE takt_gateway takt_nats takt_recording takt_shm
+          fmt::fmt nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})

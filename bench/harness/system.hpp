@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include <takt/config/read.hpp>
+#include <takt/config/detail/read.hpp>
 #include <takt/takt.hpp>
 
 #include "harness/workloads.hpp"
@@ -23,8 +23,8 @@ std::string type_name() {
 
 /// The system that the text of a system file describes.
 inline System load_text(const std::string& text, const LoadOptions& options = {}) {
-  Diagnostics diagnostics;
-  SystemSpec spec = read_system_text(text, "bench.yaml", diagnostics);
+  detail::Diagnostics diagnostics;
+  SystemSpec spec = detail::read_system_text(text, "bench.yaml", diagnostics);
   diagnostics.throw_if_errors();
   return System::build(std::move(spec), options);
 }

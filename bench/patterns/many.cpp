@@ -214,6 +214,10 @@ void compare_many(Session& session) {
                    .takt = many_to_many<PrefetchingQueue<64>>,
                    .peers = peers,
                    .targets = {faster(1.5)}});
+  session.compare({.name = "2 to 2, prefetch 256",
+                   .takt = many_to_many<PrefetchingQueue<256>>,
+                   .peers = peers,
+                   .targets = {faster(1.5)}});
 }
 
 const Registration many{

@@ -5,8 +5,7 @@
 namespace takt::bench {
 namespace {
 
-/// The same port without the hooks: it never asks whether times are wanted, and leaves out the
-/// fence that lets an observer validate its copy.
+/// The same port without the hook: it never asks whether times are wanted.
 class UnwatchableOutput : public Output<Words> {
  public:
   /// A port looks its ring up for each message, which is no hook, so this one does too: in `ring`.
@@ -19,8 +18,7 @@ class UnwatchableOutput : public Output<Words> {
     detail::Sender& sender = link().end();
     detail::RingWriter* const ring = *ring_;
     if (ring != nullptr && ring->room() == Status::ok) [[likely]] {
-      detail::plain_copy(ring->begin_unobserved(), &value, sizeof value);
-      ring->commit();
+      ring->put(value);
       sender.notify_all();
       return Status::ok;
     }
@@ -69,8 +67,9 @@ const Registration hooks_group{
      .title = "The cost of being watchable",
      .text = "Nanoseconds to send and receive a 64-byte message through the ports of a running "
              "system that nobody watches. The reference is the same port without its test of "
-             "whether times are wanted, and without the fence for observers. Both keep the lane's "
-             "counters, which recovery from a crash needs too. Both ends are on one thread, where "
+             "whether times are wanted. The only other hook is a fence, which is no instruction on "
+             "x86-64. Both keep the lane's counters, which recovery from a crash needs too. Both "
+             "ends are on one thread, where "
              "the hooks weigh most: between two, moving cache lines hides them.",
      .run = measure_hooks}};
 

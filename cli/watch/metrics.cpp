@@ -1,12 +1,12 @@
 #include "metrics.hpp"
 
-#include <csignal>
 #include <map>
 
 #include <fmt/format.h>
 #include <prometheus/exposer.h>
 #include <prometheus/metric_family.h>
 
+#include <takt/runtime/detail/signals_blocked.hpp>
 #include <takt/runtime/system.hpp>
 #include <takt/topology/detail/address.hpp>
 
@@ -139,20 +139,6 @@ class ReportCollector final : public prometheus::Collectable {
   std::function<Report()> report_;
 };
 
-/// Threads that start while this lives inherit a mask that blocks every signal.
-class AllSignalsBlocked {
- public:
-  AllSignalsBlocked() {
-    sigset_t all;
-    sigfillset(&all);
-    pthread_sigmask(SIG_BLOCK, &all, &before_);
-  }
-  ~AllSignalsBlocked() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
-
- private:
-  sigset_t before_{};
-};
-
 std::string metrics_binding(const std::string& address) {
   detail::Diagnostics diagnostics;
   const auto endpoint =
@@ -185,7 +171,7 @@ MetricsServer::MetricsServer(const Arguments& arguments, std::function<Report()>
                                          "num_threads",        "1",
                                          "request_timeout_ms", "2000"};
   try {
-    const AllSignalsBlocked blocked;
+    const detail::SignalsBlocked blocked;
     parts_ = std::make_unique<Parts>(std::move(report), options);
   } catch (const std::runtime_error&) {
     throw RunError{

@@ -1,4 +1,5 @@
-#include <deque>
+#include <algorithm>
+#include <array>
 #include <memory>
 #include <numeric>
 #include <random>
@@ -58,6 +59,7 @@ TEST(Nbb, ALoanThatIsDroppedSendsNothing) {
 
 TEST(Nbb, TakesItsSlotsAndAtMostOneKibibyteMore) {
   EXPECT_LE(Nbb<std::uint64_t>{1000}.memory_size(), 1000 * 16 + 1024);
+  EXPECT_LE((Nbb<std::array<char, 16>>{1000}.memory_size()), 1000 * 32 + 1024);
   EXPECT_LE((Nbb<std::array<char, 48>>{1000}.memory_size()), 1000 * 64 + 1024);
 }
 
@@ -88,32 +90,59 @@ TEST(Nbb, DestroysEachObjectOnceEvenIfACopyThrows) {
   EXPECT_EQ(living, 0);
 }
 
-TEST(Nbb, BehavesAsABoundedQueueUnderRandomOperations) {
+/// Sends and receives singly, in batches and by loans, beside a count of what must be queued.
+template <std::size_t Size>
+void expect_bounded_queue(std::size_t capacity) {
+  using Value = std::array<std::uint8_t, Size>;
+  const auto numbered = [](std::size_t number) {
+    Value value;
+    std::iota(value.begin(), value.end(), static_cast<std::uint8_t>(number));
+    return value;
+  };
+  SCOPED_TRACE(testing::Message{} << capacity << " values of " << Size << " bytes");
   std::mt19937 random{1};
-  for (const std::size_t capacity : {1, 2, 5, 64, 100}) {
-    Nbb<int> buffer{capacity};
-    std::deque<int> model;
-    int next = 0;
-    for (int step = 0; step < 3000; ++step) {
-      const bool batch = random() % 2 == 0;
-      std::vector<int> values(batch ? random() % (capacity + 3) : 1);
-      if (random() % 2 == 0) {
-        std::iota(values.begin(), values.end(), next);
-        const std::size_t sent =
-            batch ? buffer.send_batch(values) : buffer.send(next) == Status::ok;
-        ASSERT_EQ(sent, std::min(values.size(), capacity - model.size()));
-        for (std::size_t i = 0; i < sent; ++i) {
-          model.push_back(next++);
-        }
+  Nbb<Value> buffer{capacity};
+  std::size_t sent = 0;
+  std::size_t received = 0;
+  for (int step = 0; step < 1500; ++step) {
+    const auto way = random() % 3;
+    std::vector<Value> values(way == 0 ? random() % (capacity + 3) : 1);
+    std::size_t moved = 0;
+    if (random() % 2 == 0) {
+      std::ranges::generate(values, [&, next = sent]() mutable { return numbered(next++); });
+      if (way == 0) {
+        moved = buffer.send_batch(values);
+      } else if (way == 1) {
+        moved = buffer.send(values[0]) == Status::ok;
       } else {
-        const std::size_t received =
-            batch ? buffer.receive_batch(values) : buffer.receive(values[0]) == Status::ok;
-        ASSERT_EQ(received, std::min(values.size(), model.size()));
-        for (std::size_t i = 0; i < received; ++i, model.pop_front()) {
-          ASSERT_EQ(values[i], model.front());
-        }
+        static_cast<void>(buffer.loan(numbered(sent + 1)));
+        moved = buffer.loan(values[0]).commit() == Status::ok;
+      }
+      ASSERT_EQ(moved, std::min(values.size(), capacity - (sent - received)));
+      sent += moved;
+    } else {
+      if (way == 0) {
+        moved = buffer.receive_batch(values);
+      } else if (way == 1) {
+        moved = buffer.receive(values[0]) == Status::ok;
+      } else if (const auto loan = buffer.borrow()) {
+        values[moved++] = *loan;
+        ASSERT_EQ(buffer.queued(), sent - received);
+      }
+      ASSERT_EQ(moved, std::min(values.size(), sent - received));
+      for (const Value& value : std::span{values}.first(moved)) {
+        ASSERT_EQ(value, numbered(received++));
       }
     }
+  }
+}
+
+TEST(Nbb, BehavesAsABoundedQueueUnderRandomOperations) {
+  for (const std::size_t capacity : {1, 2, 5, 7, 8, 56, 100}) {
+    expect_bounded_queue<1>(capacity);
+    expect_bounded_queue<8>(capacity);
+    expect_bounded_queue<13>(capacity);
+    expect_bounded_queue<48>(capacity);
   }
 }
 

@@ -1,3 +1,5 @@
+#include <array>
+
 #include "core/rig.hpp"
 
 namespace takt::test::remote_ends {
@@ -54,6 +56,31 @@ TEST(RemoteEnds, ABridgePassesOnTimesAndGaps) {
   EXPECT_EQ(info.sent_at, Time{3});
   EXPECT_EQ(info.missed, 4);
   EXPECT_EQ(info.instance, InstanceId{9});
+}
+
+TEST(RemoteEnds, ABridgeWakesOnlyTheAddresseesOfABurstAndOnlyAfterIt) {
+  const auto wiring =
+      detail::make_wiring(Rig<>::shape_of({.consumers = 2, .delivery = Delivery::unicast}));
+  const detail::Block memory{wiring->bytes()};
+  const detail::Block bell_memory{detail::Bell::bytes(2)};
+  detail::Bell bell{bell_memory.data(), 2};
+  wiring->attach(memory.data(), {.bells = {&bell, 1}});
+  const auto sender = wiring->sender(0);
+  sender->defer_signals();
+  const std::array receivers{wiring->receiver(0), wiring->receiver(1)};
+  receivers[0]->arm(0, 0);
+  receivers[1]->arm(0, 1);
+
+  Producer<int>{*sender}.send_to(ConsumerSet::of(1), 7);
+  EXPECT_EQ(receivers[1]->poll(), Status::ok);
+  EXPECT_FALSE(bell.rung());
+
+  std::vector<std::size_t> woken;
+  for (int flush = 0; flush < 2; ++flush) {
+    sender->flush_signals();
+    bell.collect([&](std::size_t flag) { woken.push_back(flag); });
+  }
+  EXPECT_THAT(woken, ElementsAre(1));
 }
 
 TEST(RemoteEnds, AGapIsToldEvenIfTheMessageAfterItIsOverwritten) {

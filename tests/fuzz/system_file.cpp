@@ -4,8 +4,8 @@
 #include <cstdlib>
 #include <string_view>
 
+#include <takt/config/detail/read.hpp>
 #include <takt/config/detail/text.hpp>
-#include <takt/config/read.hpp>
 #include <takt/topology/detail/budget.hpp>
 #include <takt/topology/detail/check.hpp>
 
@@ -39,14 +39,14 @@ void check_plan_indices(const takt::detail::Plan& plan, bool faultless) {
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   std::string_view text{reinterpret_cast<const char*>(data), size};
-  takt::Overrides overrides;
+  takt::detail::Overrides overrides;
   if (const std::size_t end = text.find('\n'); text.starts_with("--set ") && end < size) {
     overrides.emplace_back(text.substr(6, end - 6));
     text.remove_prefix(end + 1);
   }
-  takt::Diagnostics diagnostics;
+  takt::detail::Diagnostics diagnostics;
   const takt::detail::Plan plan = takt::detail::check(
-      takt::read_system_text(text, "/fuzz.yaml", diagnostics, overrides), diagnostics);
+      takt::detail::read_system_text(text, "/fuzz.yaml", diagnostics, overrides), diagnostics);
   check_plan_indices(plan, !diagnostics.has_errors());
   if (!diagnostics.has_errors()) {
     takt::detail::work_out_budget(plan, takt::detail::default_wake_up, diagnostics);

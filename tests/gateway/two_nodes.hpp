@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include <takt/config/read.hpp>
+#include <takt/config/detail/read.hpp>
 #include <takt/takt.hpp>
 #include <takt/transport/gateway/detail/certificates.hpp>
 

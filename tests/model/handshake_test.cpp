@@ -2,13 +2,16 @@
 #include <array>
 #include <optional>
 
+#include <takt/core/detail/handshake.hpp>
 #include <takt/core/flexible_ring_buffer.hpp>
-#include <takt/core/handshake.hpp>
 
 #include "model/check.hpp"
 
 namespace takt::model {
 namespace {
+
+using detail::Handshake;
+using detail::HandshakeWords;
 
 /// Both sides start from arbitrary words, and each may die at any write and start again. The
 /// invariant is the paper's assertions 1, 2 and 4; assertion 3 is checked on connecting.

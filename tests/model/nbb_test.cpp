@@ -94,9 +94,11 @@ class BatchModel : public Model {
 };
 
 struct NbbBatchModel : BatchModel {
+  explicit NbbBatchModel(unsigned capacity) : buffer{capacity} {}
+
   void run(unsigned thread) override { thread == 0 ? send_all(buffer, 0) : receive_all(buffer, 1); }
 
-  Nbb<Pair> buffer{3};
+  Nbb<Pair> buffer;
 };
 
 struct ChannelBatchModel : BatchModel {
@@ -133,7 +135,8 @@ class WrittenCountModel : public Model {
 };
 
 TEST(NbbCheck, MixesBatchesAndSingleMessages) {
-  EXPECT_TRUE(holds<NbbBatchModel>(2, random_runs(10'000)));
+  EXPECT_TRUE(holds<NbbBatchModel>(2, random_runs(10'000), 2U));  // One cell of three slots.
+  EXPECT_TRUE(holds<NbbBatchModel>(2, random_runs(10'000), 4U));
   EXPECT_TRUE(holds<ChannelBatchModel>(2, random_runs(10'000), 1U));
   EXPECT_TRUE(holds<ChannelBatchModel>(3, random_runs(10'000), 2U));
 }
@@ -146,6 +149,7 @@ TEST(NbbCheck, DeliversEachMessageOnceAndInOrder) {
   EXPECT_TRUE(holds<NbbModel>(2, exhaustive, 1U, 2U, false));
   EXPECT_TRUE(holds<NbbModel>(2, preemptions(3), 2U, 4U, false));
   EXPECT_TRUE(holds<NbbModel>(2, random_runs(10'000), 3U, 12U, false));
+  EXPECT_TRUE(holds<NbbModel>(2, random_runs(10'000), 4U, 16U, false));
 }
 
 TEST(NbbCheck, LendsSlotsWithoutARace) {

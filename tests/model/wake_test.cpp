@@ -87,6 +87,43 @@ class BellModel : public Model {
   std::vector<detail::Notifier> notifiers_;
 };
 
+/// Two waiters share a bell, and both signals are unfenced. `settled` says whether the notifier
+/// already watches their count alone, or is about to find out that it may.
+class AudienceModel : public Model {
+ public:
+  explicit AudienceModel(bool settled) {
+    audience_.notify_all();
+    if (settled) {
+      audience_.notify_all();
+    }
+  }
+
+  void run(unsigned thread) override {
+    if (thread == 0) {
+      audience_.notify_all();
+      value_.store(1, std::memory_order_relaxed);
+      audience_.notify_all();
+      return;
+    }
+    waiter_.arm(0, 0);
+    while (value_.load(std::memory_order_relaxed) == 0) {
+      bell_.sleep(detail::never);
+      bell_.collect([](std::size_t) {});
+      yield();
+    }
+  }
+
+ private:
+  detail::Block memory_{detail::Bell::bytes(1)};
+  detail::Bell bell_{memory_.data(), 1};
+  std::array<detail::Word, 2> signals_{};
+  detail::Word armings_{};
+  detail::Word value_{};
+  detail::Signal waiter_{signals_.data(), &armings_};
+  detail::Audience audience_{{{signals_.data(), {&bell_, 1}, 1}, {&signals_[1], {&bell_, 1}, 1}},
+                             &armings_};
+};
+
 /// The owner reads the count of wake-ups before it dozes, and must not see the wake-up that this
 /// causes. Relacy never lets a load see a later store, so a plain access stands in for that read.
 class DozeModel : public Model, detail::Waker {
@@ -143,6 +180,13 @@ TEST(WakeCheck, OrdersAWakeUpAfterTheDozeThatAskedForIt) {
 TEST(WakeCheck, WakesAConsumerThatSleepsOnAnNbb) {
   EXPECT_TRUE(holds<SleepingNbbModel>(2, preemptions(4), 1U));
   EXPECT_TRUE(holds<SleepingNbbModel>(2, random_runs(10'000), 3U));
+}
+
+TEST(WakeCheck, WakesOneOfSeveralWaitersThatWereAllQuiet) {
+  for (const bool settled : {false, true}) {
+    EXPECT_TRUE(holds<AudienceModel>(2, preemptions(3), settled));
+    EXPECT_TRUE(holds<AudienceModel>(2, random_runs(10'000), settled));
+  }
 }
 
 TEST(WakeCheck, LosesNoFlagWithOrWithoutTheNotifiersFence) {

@@ -74,7 +74,7 @@ bool register_retry(std::string name, AnyRetry strategy) {
 
 }  // namespace detail
 
-bool register_kind(std::string kind, ComponentFactory factory) {
+void register_kind(std::string kind, ComponentFactory factory) {
   using FromMacro = std::unique_ptr<Component> (*)(Setup&);
   const std::scoped_lock lock{detail::registered().mutex};
   detail::Kind& entry = detail::registered().kinds[std::move(kind)];
@@ -82,7 +82,6 @@ bool register_kind(std::string kind, ComponentFactory factory) {
   const auto* const now = factory.target<FromMacro>();
   entry.ambiguous = now != nullptr && (entry.ambiguous || (before != nullptr && *before != *now));
   entry.factory = std::move(factory);
-  return !entry.ambiguous;
 }
 
 }  // namespace takt

@@ -58,7 +58,7 @@ void InputEnd::wake() {
 
 template <class Take>
 Status InputEnd::attempt(Take take) {
-  const bool was_shut = shut_.load(std::memory_order_acquire);
+  const bool was_shut = is_shut();
   const Status status = take();
   if (status == Status::ok) {
     last_arrival_ = end_->held().arrived_at;
@@ -67,7 +67,7 @@ Status InputEnd::attempt(Take take) {
 }
 
 Status InputEnd::poll() {
-  const bool was_shut = shut_;
+  const bool was_shut = is_shut();
   const Status status = end_->poll();
   return was_shut && status != Status::ok ? Status::closed : status;
 }

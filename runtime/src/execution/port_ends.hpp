@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
+#include <takt/runtime/detail/any_retry.hpp>
 #include <takt/runtime/detail/port.hpp>
-#include <takt/runtime/named_retry.hpp>
 #include <takt/topology/detail/builder.hpp>
 
 #include "execution/run_state.hpp"
@@ -100,7 +100,6 @@ class InputEnd final : public InputPort {
   std::unique_ptr<Receiver> receiver_;
   RunState* state_ = nullptr;
   Time last_arrival_ = Time::min();
-  std::atomic<bool> shut_{false};
 };
 
 }  // namespace takt::detail

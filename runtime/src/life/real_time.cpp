@@ -7,12 +7,12 @@
 #include <unistd.h>
 
 #include <array>
-#include <csignal>
 #include <utility>
 
 #include <fmt/format.h>
 
 #include <takt/config/detail/text.hpp>
+#include <takt/runtime/detail/signals_blocked.hpp>
 
 namespace takt::detail {
 namespace {
@@ -58,19 +58,7 @@ std::optional<Diagnostic> raise_priority(const ThreadPlan& plan) {
 }  // namespace
 
 std::thread spawn_thread(const std::string& name, std::function<void()> body) {
-  struct Blocked {
-    Blocked() {
-      sigset_t all;
-      sigfillset(&all);
-      for (const int fault : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGABRT, SIGPROF}) {
-        sigdelset(&all, fault);
-      }
-      pthread_sigmask(SIG_BLOCK, &all, &before);
-    }
-    ~Blocked() { pthread_sigmask(SIG_SETMASK, &before, nullptr); }
-    sigset_t before{};
-  };
-  const Blocked blocked;
+  const SignalsBlocked blocked;
   constexpr std::size_t longest_name = 15;
   return std::thread{[name = name.substr(0, longest_name), body = std::move(body)] {
     pthread_setname_np(pthread_self(), name.c_str());

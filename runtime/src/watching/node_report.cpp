@@ -33,13 +33,7 @@ MethodReport method_report(const MethodWords& words) {
 void sum_consumers(ChannelReport& channel) {
   Counts sums{.sent = channel.sent, .rejected = channel.rejected};
   for (const auto& [name, consumer] : channel.consumers) {
-    sums.received += consumer.received;
-    sums.dropped += consumer.dropped;
-    sums.queued += consumer.queued;
-    sums.expired += consumer.expired;
-    sums.corrupt += consumer.corrupt;
-    sums.late += consumer.late;
-    sums.high_water = std::max(sums.high_water, consumer.high_water);
+    add_outcomes(sums, consumer);
   }
   static_cast<Counts&>(channel) = sums;
 }

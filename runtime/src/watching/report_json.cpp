@@ -71,7 +71,7 @@ Json as_json(const ChannelReport& channel) {
 
 }  // namespace
 
-std::string to_json(const Report& report, bool one_line) {
+std::string to_json(const Report& report) {
   const Json object{{"system", report.system},
                     {"simulated", report.simulated},
                     {"elapsed_ns", report.elapsed.count()},
@@ -79,7 +79,7 @@ std::string to_json(const Report& report, bool one_line) {
                     {"methods", as_json(report.methods)},
                     {"processes", as_json(report.processes)},
                     {"links", as_json(report.links)}};
-  return object.dump(one_line ? -1 : 2, ' ', true, Json::error_handler_t::replace);
+  return object.dump(2, ' ', true, Json::error_handler_t::replace);
 }
 
 }  // namespace takt

@@ -65,7 +65,7 @@ class Gateway::Parts {
         carrier.connection().leave(*parting_);
       }
       progress |= carrier.transmit(now);
-      progress |= carrier.receive(now);
+      progress |= carrier.receive();
     }
     for (Peer& peer : peers_) {
       progress |= peer.link.deliver();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <type_traits>
 #include <utility>
@@ -69,6 +70,7 @@ class ReceiverLink {
       : receiver_{&receiver}, strategy_{std::move(strategy)} {}
 
   Receiver& end() const { return *receiver_; }
+  static bool is_shut() { return false; }
 
   Status acquire() {
     return try_receive(strategy_, [this] { return receiver_->acquire(); });
@@ -100,11 +102,28 @@ class Consumer {
   explicit Consumer(Link link) : link_{std::move(link)} {}
 
   Status receive(T& value) {
-    return take_directly(value) ? Status::ok : take(value, nullptr, Duration::min());
+    if constexpr (detail::Plain<T>) {
+      if (detail::RingReader* const ring = link_.end().direct()) [[likely]] {
+        const std::uint64_t reached = ring->look();
+        if (reached == detail::phase::filled) [[likely]] {
+          return get(*ring, value);
+        }
+        if (is_idle(*ring, reached)) {
+          return Status::empty;
+        }
+      }
+    }
+    return take(value, nullptr, Duration::min());
   }
 
   Status receive(T& value, Duration timeout) {
-    return take_directly(value) ? Status::ok : take(value, nullptr, timeout);
+    if constexpr (detail::Plain<T>) {
+      detail::RingReader* const ring = link_.end().direct();
+      if (ring != nullptr && ring->look() == detail::phase::filled) [[likely]] {
+        return get(*ring, value);
+      }
+    }
+    return take(value, nullptr, timeout);
   }
 
   /// Also says who sent the message, and when. The first call does want_times().
@@ -140,38 +159,24 @@ class Consumer {
   const Link& link() const { return link_; }
 
  private:
-  bool take_directly(T& value) {
-    if constexpr (detail::Plain<T>) {
-      detail::Receiver& receiver = link_.end();
-      detail::RingReader* const ring = receiver.direct();
-      if (ring != nullptr && ring->look() == detail::phase::filled) {
-        ring->get(value);
-        receiver.notify_all();
-        return true;
-      }
-    }
-    return false;
+  Status get(detail::RingReader& ring, T& value) {
+    detail::Receiver& receiver = link_.end();
+    ring.get(value);
+    receiver.notify_all();
+    return Status::ok;
   }
 
-  bool take_from_next_ring(T& value) {
-    if constexpr (detail::Plain<T>) {
-      detail::Receiver& receiver = link_.end();
-      detail::RingReader* const ring =
-          receiver.direct() == nullptr ? receiver.next_ring() : nullptr;
-      if (ring != nullptr) {
-        ring->get(value);
-        receiver.notify_all();
-        return true;
-      }
-    }
-    return false;
+  [[gnu::noinline]] bool is_idle(const detail::RingReader& ring, std::uint64_t reached) const {
+    return ring.is_idle(reached) && !link_.is_shut();
   }
 
   [[gnu::noinline]] Status take(T& value, MessageInfo* info, Duration timeout) {
     if (info != nullptr) {
       want_times();
-    } else if (take_from_next_ring(value)) {
-      return Status::ok;
+    } else if constexpr (detail::Plain<T>) {
+      if (detail::RingReader* const ring = link_.end().next_ring()) {
+        return get(*ring, value);
+      }
     }
     while (true) {
       const Status status = timeout == Duration::min() ? link_.acquire() : link_.acquire(timeout);

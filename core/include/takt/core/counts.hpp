@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -19,6 +20,20 @@ struct Counts {
   /// may be too low, unless the lane has been full.
   std::uint64_t high_water = 0;
 
+  /// Adds each count, and keeps the higher `high_water`.
+  Counts& operator+=(const Counts& more) {
+    sent += more.sent;
+    received += more.received;
+    rejected += more.rejected;
+    dropped += more.dropped;
+    queued += more.queued;
+    expired += more.expired;
+    corrupt += more.corrupt;
+    late += more.late;
+    high_water = std::max(high_water, more.high_water);
+    return *this;
+  }
+
   bool operator==(const Counts&) const = default;
 };
 
@@ -28,4 +43,13 @@ struct ChannelCounts : Counts {
   std::vector<Counts> consumers;
 };
 
+namespace detail {
+
+/// Adds what has become of one consumer's messages to a channel's sums.
+inline void add_outcomes(Counts& channel, Counts consumer) {
+  consumer.sent = consumer.rejected = 0;
+  channel += consumer;
+}
+
+}  // namespace detail
 }  // namespace takt

@@ -8,9 +8,9 @@
 #include <vector>
 
 #include <takt/core/detail/codec.hpp>
+#include <takt/core/detail/handshake.hpp>
 #include <takt/core/detail/lane_reader.hpp>
 #include <takt/core/detail/lane_writer.hpp>
-#include <takt/core/handshake.hpp>
 #include <takt/core/loan.hpp>
 
 namespace takt {
@@ -35,9 +35,10 @@ class FlexibleRingBuffer {
   /// The start-up, as one side sees it.
   class Connection {
    public:
-    Connection(const FlexibleRingBuffer& buffer, Handshake::Side side) {
+    Connection(const FlexibleRingBuffer& buffer, detail::Handshake::Side side) {
       if (buffer.on_restart_ == OnRestart::discard) {
-        handshake_.emplace(*detail::at<HandshakeWords>(buffer.memory_, buffer.words_), side);
+        handshake_.emplace(*detail::at<detail::HandshakeWords>(buffer.memory_, buffer.words_),
+                           side);
       }
     }
     Connection(const Connection&) = delete;
@@ -60,7 +61,7 @@ class FlexibleRingBuffer {
     }
 
    private:
-    std::optional<Handshake> handshake_;
+    std::optional<detail::Handshake> handshake_;
   };
 
  public:
@@ -69,7 +70,8 @@ class FlexibleRingBuffer {
   class Writer : public Connection {
    public:
     explicit Writer(const FlexibleRingBuffer& buffer)
-        : Connection{buffer, Handshake::Side::writer}, lane_{buffer.layout_, buffer.memory_} {
+        : Connection{buffer, detail::Handshake::Side::writer},
+          lane_{buffer.layout_, buffer.memory_} {
       if (!shakes_hands()) {
         lane_.attach();
       }
@@ -123,7 +125,8 @@ class FlexibleRingBuffer {
     using Loan = ReadLoan<std::vector<std::byte>, Reader>;
 
     explicit Reader(const FlexibleRingBuffer& buffer)
-        : Connection{buffer, Handshake::Side::reader}, lane_{buffer.layout_, buffer.memory_, 0} {
+        : Connection{buffer, detail::Handshake::Side::reader},
+          lane_{buffer.layout_, buffer.memory_, 0} {
       if (!shakes_hands()) {
         lane_.attach();
       }
@@ -192,7 +195,7 @@ class FlexibleRingBuffer {
  private:
   explicit FlexibleRingBuffer(const FlexibleRingOptions& options)
       : on_restart_{options.on_restart},
-        words_{offsets_.add(sizeof(HandshakeWords))},
+        words_{offsets_.add(sizeof(detail::HandshakeWords))},
         layout_{offsets_,
                 {.message = {.variable = true},
                  .capacity = options.capacity,

@@ -7,6 +7,7 @@
 #include <type_traits>
 #include <utility>
 
+#include <takt/core/detail/cell_ring.hpp>
 #include <takt/core/detail/codec.hpp>
 #include <takt/core/detail/envelope.hpp>
 #include <takt/core/detail/ring_reader.hpp>
@@ -25,18 +26,22 @@ namespace takt {
 ///
 /// Threads: one may send while one other receives.
 /// Progress: wait-free; plain loads and stores only. With retry::Notify, a send also wakes a
-/// sleeping consumer. In a stream of millions of values a second, a receive now and then takes up
-/// to 2 µs longer, to let the producer get a lead.
+/// sleeping consumer. In a stream of millions of values a second, a call now and then takes up to
+/// 2 µs longer, to let the other side get a lead.
 template <class T, class Retry = retry::None>
 class Nbb {
+  static constexpr bool packed = detail::CellLayout<T>::saves_lines;
+  static constexpr bool plain = std::is_trivially_copyable_v<T>;
   static constexpr bool signalled = requires { requires Retry::signalled; };
 
+  using Layout = std::conditional_t<packed, detail::CellLayout<T>, detail::RingLayout>;
+
   struct alignas(detail::separation) Writing {
-    detail::RingWriter ring;
+    std::conditional_t<packed, detail::CellWriter<T>, detail::RingWriter> ring;
     detail::Notifier* notifier;
 
     void publish() {
-      ring.commit_unobserved();
+      ring.commit();
       announce();
     }
     void announce() {
@@ -53,28 +58,19 @@ class Nbb {
 
   struct alignas(detail::separation) Reading {
     static constexpr bool encodes = false;
-    detail::RingReader ring;
+    std::conditional_t<packed, detail::CellReader<T>, detail::RingReader> ring;
     Retry strategy;
-
-    Status peek() {
-      const std::uint64_t reached = ring.look();
-      if (reached == detail::phase::filled) [[likely]] {
-        return Status::ok;
-      }
-      return reached == detail::phase::busy ? Status::empty_producer_inserting : Status::empty;
-    }
 
     void release() {
       detail::object_at<T>(ring.value()).~T();
       ring.finish();
-      ring.pace(sizeof(T));
     }
   };
 
  public:
   /// Throws std::invalid_argument if `capacity` is 0.
   explicit Nbb(std::size_t capacity, Retry strategy = {})
-      : layout_{offsets_, capacity, sizeof(T), detail::object_shape<T>().alignment},
+      : layout_{lay_out(offsets_, capacity)},
         memory_{offsets_.end()},
         writing_{{layout_, memory_.data()}, nullptr},
         reading_{{layout_, memory_.data()}, std::move(strategy)} {
@@ -119,8 +115,8 @@ class Nbb {
   /// Sends the first values, as many as fit, and returns how many.
   std::size_t send_batch(std::span<const T> values) {
     std::size_t sent = 0;
-    if constexpr (std::is_trivially_copyable_v<T>) {
-      sent = writing_.ring.put_unobserved(values);
+    if constexpr (plain) {
+      sent = writing_.ring.put_run(values);
       writing_.announce();
     } else {
       while (sent < values.size() && insert(values[sent]) == Status::ok) {
@@ -136,7 +132,7 @@ class Nbb {
     if (const Status status = writing_.ring.room(); status != Status::ok) {
       return WriteLoan<T, Writing>{status};
     }
-    std::byte* const place = writing_.ring.begin_unobserved();
+    std::byte* const place = writing_.ring.begin();
     detail::AbortGuard guard{writing_};
     detail::emplace<T>(place, std::forward<Arguments>(arguments)...);
     guard.dismiss();
@@ -164,11 +160,12 @@ class Nbb {
   /// Fills the first values, as many as are queued, and returns how many.
   std::size_t receive_batch(std::span<T> values) {
     std::size_t received = 0;
-    if constexpr (std::is_trivially_copyable_v<T>) {
+    if constexpr (plain) {
       received = reading_.ring.get_run(values);
-    }
-    while (received < values.size() && reading_.peek() == Status::ok) {
-      take(values[received++]);
+    } else {
+      while (received < values.size() && reading_.ring.peek() == Status::ok) {
+        take(values[received++]);
+      }
     }
     return received;
   }
@@ -185,13 +182,26 @@ class Nbb {
     detail::Notifier notifier{detail::at<detail::Word>(memory.data()), {&bell, 1}};
   };
 
+  static Layout lay_out(detail::Offsets& offsets, std::size_t capacity) {
+    if constexpr (packed) {
+      return {offsets, capacity};
+    } else {
+      return {offsets, capacity, sizeof(T), detail::object_shape<T>().alignment};
+    }
+  }
+
   template <class Value>
   Status insert(Value&& value) {
     const Status status = writing_.ring.room();
-    if (status == Status::ok) {
-      writing_.ring.template prefetch<sizeof(T)>();
+    if (status != Status::ok) [[unlikely]] {
+      return status;
+    }
+    if constexpr (plain && std::is_same_v<std::remove_cvref_t<Value>, T>) {
+      writing_.ring.put(value);
+      writing_.announce();
+    } else {
       detail::AbortGuard guard{writing_};
-      detail::construct<T>(writing_.ring.begin_unobserved(), std::forward<Value>(value));
+      detail::construct<T>(writing_.ring.begin(), std::forward<Value>(value));
       guard.dismiss();
       writing_.publish();
     }
@@ -199,12 +209,12 @@ class Nbb {
   }
 
   Status ready() {
-    return detail::try_receive(reading_.strategy, [this] { return reading_.peek(); });
+    return detail::try_receive(reading_.strategy, [this] { return reading_.ring.peek(); });
   }
 
   Status ready(Duration timeout) {
     return detail::retry_for(
-        timeout, reading_.strategy, [this] { return reading_.peek(); }, is_empty,
+        timeout, reading_.strategy, [this] { return reading_.ring.peek(); }, is_empty,
         [this](Time deadline) { sleep(deadline); });
   }
 
@@ -216,10 +226,14 @@ class Nbb {
   }
 
   void take(T& value) {
-    detail::AbortGuard guard{reading_.ring};
-    detail::move_out(reading_.ring.begin(), value);
-    guard.dismiss();
-    reading_.release();
+    if constexpr (plain) {
+      reading_.ring.get(value);
+    } else {
+      detail::AbortGuard guard{reading_.ring};
+      detail::move_out(reading_.ring.begin(), value);
+      guard.dismiss();
+      reading_.release();
+    }
   }
 
   void sleep(Time deadline) {
@@ -232,7 +246,7 @@ class Nbb {
   }
 
   detail::Offsets offsets_;
-  detail::RingLayout layout_;
+  Layout layout_;
   detail::Block memory_;
   std::unique_ptr<Sleeping> sleeping_;
   Writing writing_;

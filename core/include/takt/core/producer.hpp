@@ -68,7 +68,7 @@ class Producer {
     if constexpr (detail::Plain<T>) {
       detail::Sender& sender = link_.end();
       detail::RingWriter* const ring = sender.direct();
-      if (ring != nullptr && ring->room() == Status::ok) [[likely]] {
+      if (sender.is_direct() && ring->room() == Status::ok) [[likely]] {
         ring->put(value);
         sender.notify_all();
         return Status::ok;
@@ -127,10 +127,8 @@ class Producer {
     std::size_t sent = 0;
     if constexpr (detail::Plain<T>) {
       detail::Sender& sender = link_.end();
-      if (detail::RingWriter* const ring = sender.direct()) {
-        for (; sent < values.size() && ring->room() == Status::ok; ++sent) {
-          ring->put(values[sent]);
-        }
+      if (sender.is_direct()) {
+        sent = sender.direct()->put_run(values);
         sender.notify_all();
       }
     }

@@ -5,8 +5,10 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include <takt/core/time.hpp>
+#include <takt/topology/detail/macros.hpp>
 
 namespace takt {
 
@@ -96,8 +98,8 @@ class Component {
 
 using ComponentFactory = std::function<std::unique_ptr<Component>(Setup&)>;
 
-/// Makes a kind known to all systems of this program. TAKT_COMPONENT calls it.
-bool register_kind(std::string kind, ComponentFactory factory);
+/// Makes a kind known to all systems of this program. A later factory replaces an earlier one.
+void register_kind(std::string kind, ComponentFactory factory);
 
 namespace detail {
 
@@ -106,13 +108,17 @@ std::unique_ptr<Component> make_component(Setup& setup) {
   return std::make_unique<Class>(setup);
 }
 
+/// What TAKT_COMPONENT initialises a static with.
+template <class Class>
+bool register_class(std::string kind) {
+  register_kind(std::move(kind), &make_component<Class>);
+  return true;
+}
+
 }  // namespace detail
 }  // namespace takt
-
-#define TAKT_DETAIL_JOIN_NOW(first, second) first##second
-#define TAKT_DETAIL_JOIN(first, second) TAKT_DETAIL_JOIN_NOW(first, second)
 
 /// Gives a component class its kind in system files: TAKT_COMPONENT(Filter, "arm/filter");
 #define TAKT_COMPONENT(Class, kind)                                                   \
   [[maybe_unused]] static const bool TAKT_DETAIL_JOIN(takt_component_, __COUNTER__) = \
-      ::takt::register_kind(kind, &::takt::detail::make_component<Class>)
+      ::takt::detail::register_class<Class>(kind)

@@ -1,35 +1,9 @@
 #pragma once
 
-#include <functional>
-#include <string>
 #include <type_traits>
 
-#include <takt/core/retry.hpp>
-#include <takt/runtime/component.hpp>
-
-namespace takt::detail {
-
-template <class Strategy>
-concept Sleeps = Strategy::sleeps;
-
-/// A retry strategy whose type the system file chooses. Each input has its own copy.
-struct AnyRetry {
-  template <class Strategy>
-  static AnyRetry of(Strategy strategy) {
-    return {limit_of(strategy), is_signalled(strategy), Sleeps<Strategy>, strategy};
-  }
-
-  bool operator()(const Attempt& attempt) const { return pause(attempt); }
-
-  Duration limit{0};
-  bool signalled = false;
-  bool sleeps = false;
-  std::function<bool(const Attempt&)> pause;
-};
-
-bool register_retry(std::string name, AnyRetry strategy);
-
-}  // namespace takt::detail
+#include <takt/runtime/detail/any_retry.hpp>
+#include <takt/topology/detail/macros.hpp>
 
 /// Gives a retry strategy a name for system files: TAKT_RETRY(Patient, "patient");
 #define TAKT_RETRY(Strategy, name)                                                \

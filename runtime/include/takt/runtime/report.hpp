@@ -63,7 +63,7 @@ struct Report {
   std::map<std::string, LinkReport> links;  ///< By `own node>peer`.
 };
 
-/// As `takt run --report` writes it. `one_line` leaves out the indentation.
-std::string to_json(const Report& report, bool one_line = false);
+/// As `takt run --report` writes it.
+std::string to_json(const Report& report);
 
 }  // namespace takt

@@ -58,7 +58,7 @@ class Client {
     Call made;
     made.status = calls_ != nullptr ? calls_->next(made.id) : Status::closed;
     if (made) {
-      made.status = requests_.put(request, {}, {{}, {}, made.id});
+      made.status = requests_.put(request, {}, detail::call_marks(made.id));
     }
     if (made) {
       calls_->opened(timeout);
@@ -83,7 +83,7 @@ class Responder {
   /// The client ignores an answer that comes too late, or a second time.
   Status send(typename Output<Response>::Source response) {
     const ConsumerSet to = ConsumerSet::of(client_);
-    return replies_.put(response, {&to}, {{}, {}, call_});
+    return replies_.put(response, {&to}, detail::call_marks(call_));
   }
 
   /// The caller's place among the channel's `clients`.
@@ -108,7 +108,7 @@ class BlockingClient {
     const detail::Clock& clock = replies_->end().clock();
     const Time deadline = detail::after(clock.now(), timeout);
     const std::uint64_t id = replies_->next_call();
-    Status status = requests_.put(request, {}, {{}, {}, id}, timeout);
+    Status status = requests_.put(request, {}, detail::call_marks(id), timeout);
     while (status == Status::ok &&
            (status = replies_->acquire(deadline - clock.now())) == Status::ok) {
       const detail::Holding holding{replies_->end()};

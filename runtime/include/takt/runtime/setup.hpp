@@ -133,7 +133,7 @@ class Setup {
                    std::unique_ptr<detail::Calls> calls);
   void bind_timed(std::string_view name, std::function<void(const Tick&)> method);
   const Value* find_param(std::string_view name, bool required);
-  Diagnostics& diagnostics() const;
+  detail::Diagnostics& diagnostics() const;
 
   detail::Binding* binding_;
 };

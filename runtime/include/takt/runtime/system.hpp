@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include <takt/config/diagnostics.hpp>
+#include <takt/config/error.hpp>
 #include <takt/config/spec.hpp>
 #include <takt/runtime/ports.hpp>
 #include <takt/runtime/report.hpp>

@@ -1,8 +1,17 @@
 #include <algorithm>
+#include <utility>
 
 #include <takt/transport/gateway/detail/lane_sink.hpp>
 
 namespace takt::detail::gateway {
+namespace {
+
+/// A sleeping consumer hears of a burst after about as long as a wake-up takes. A message costs as
+/// much time as copying `message_weight` bytes.
+constexpr std::size_t longest_burst = 256 << 10;
+constexpr std::size_t message_weight = 192;
+
+}  // namespace
 
 LaneSink::LaneSink(Wiring& wiring, const Route& route, std::vector<StandIn>& stand_ins)
     : delivery_{wiring.shape().delivery} {
@@ -10,6 +19,7 @@ LaneSink::LaneSink(Wiring& wiring, const Route& route, std::vector<StandIn>& sta
     StandIn& stand_in = *producers_.emplace_back(&stand_ins[producer]);
     if (!stand_in.sender) {
       stand_in.sender = wiring.sender(producer);
+      stand_in.sender->defer_signals();
     }
     flow_ = stand_in.promises.size();
     stand_in.promises.push_back(Time::min());
@@ -26,16 +36,32 @@ Sink::Result LaneSink::offer(const Record& record) {
     return Result::taken;
   }
   Sender& sender = *producers_[record.producer]->sender;
+  if (!arrived_at_) {
+    arrived_at_ = sender.clock().now();
+  }
   const Status status = sender.send_bytes(record.payload, address(record),
                                           {.stamp = record.stamp,
                                            .sent_at = record.sent_at,
+                                           .arrived_at = arrived_at_,
                                            .call = record.call,
                                            .missed = record.missed});
   blocked_ = is_full(status) ? &sender : nullptr;
   if (blocked_ != nullptr) {
     return Result::full;
   }
+  if (burst_bytes_ += message_weight + record.payload.size(); burst_bytes_ >= longest_burst) {
+    flush();
+  }
   return status == Status::ok ? Result::taken : Result::discarded;
+}
+
+void LaneSink::flush() {
+  arrived_at_.reset();
+  if (std::exchange(burst_bytes_, 0) != 0) {
+    for (const StandIn* const producer : producers_) {
+      producer->sender->flush_signals();
+    }
+  }
 }
 
 Address LaneSink::address(const Record& record) {

@@ -14,6 +14,7 @@ LaneSource::LaneSource(Wiring& wiring, Route route)
       multicast_{wiring.shape().delivery == Delivery::multicast},
       by_timestamp_{wiring.shape().order == Order::timestamp},
       value_{state_ ? largest_message(wiring.shape()) : 0} {
+  receiver_->defer_signals();
   to_.reserve(route_.consumers.size());
 }
 

@@ -47,6 +47,8 @@ class Inflow {
   /// Gives whole records to the sink until it is full, and says whether it took any. Throws
   /// LinkError at a record that breaks the rules.
   bool deliver(const ClockOffset& clock);
+  /// Call it after deliver(), even if that has thrown.
+  void flush() { sink_->flush(); }
 
   bool credit_changed() const { return credit_ != announced_; }
   /// Whether the sender may soon have to wait, unless it gets credit.

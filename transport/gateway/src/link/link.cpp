@@ -184,6 +184,7 @@ bool Link::deliver() {
       hello_.set_session(0);
       progress = true;
     }
+    flow.flush();
   }
   return progress;
 }

@@ -11,6 +11,12 @@
 #include "link/records.hpp"
 
 namespace takt::detail::gateway {
+namespace {
+
+/// Records in one write. More save little, and would leave the other node idle while they are made.
+constexpr std::uint64_t longest_batch = 1024;
+
+}  // namespace
 
 Outflow::Outflow(Outgoing outgoing, LinkCounts& counts)
     : spec_{std::move(outgoing.spec)},
@@ -80,7 +86,8 @@ void Outflow::fill(std::size_t budget) {
   }
   const std::size_t largest = spec_.max_size + head_.size();
   Record record;
-  while (written_ - sent_ < budget && records_ - credit_.delivered < window_ &&
+  const std::uint64_t last = std::min(records_ + longest_batch, credit_.delivered + window_);
+  while (written_ - sent_ < budget && records_ < last &&
          written_ - credit_.received + largest <= size_ && source_->peek(record)) {
     append(write_record_head(record, head_));
     append(record.payload);
@@ -91,6 +98,7 @@ void Outflow::fill(std::size_t budget) {
       ++counts_->messages_sent;
     }
   }
+  source_->flush();
 }
 
 void Outflow::append(Bytes bytes) {
@@ -111,6 +119,7 @@ bool Outflow::discard_some() {
     counts_->discarded += record.kind == Record::Kind::message && !spec_.state ? 1 : 0;
     source_->pop();
   }
+  source_->flush();
   return dropped > 0;
 }
 

@@ -50,13 +50,13 @@ bool Carrier::transmit(Time now) {
     }
   } catch (const LinkError& error) {
     ready_->readable = true;  // The peer's last words may say why.
-    receive(now);
+    receive();
     connection_.lose(error.what());
   }
   return progress;
 }
 
-bool Carrier::receive(Time now) {
+bool Carrier::receive() {
   bool progress = false;
   try {
     if (!shaken_ && !connection_.over()) {
@@ -66,7 +66,9 @@ bool Carrier::receive(Time now) {
                        (ready_->readable || stream_->buffered());
          ++call) {
       if (const std::size_t count = stream_->read(connection_.input_space()); count > 0) {
-        connection_.received(count, now);
+        // A time from before the read could precede the sending, and would falsify the clock
+        // offset.
+        connection_.received(count, Clock{}.now());
         progress = true;
       }
     }

@@ -19,7 +19,7 @@ class Carrier {
 
   // Each says whether it got anywhere.
   bool transmit(Time now);
-  bool receive(Time now);
+  bool receive();
 
   Socket& socket() { return *socket_; }
   Connection& connection() { return connection_; }

@@ -8,8 +8,8 @@
 #include <type_traits>
 #include <vector>
 
+#include <takt/config/detail/diagnostics.hpp>
 #include <takt/config/detail/scalars.hpp>
-#include <takt/config/diagnostics.hpp>
 #include <takt/config/value.hpp>
 
 // Strict conversions of a Value. Each reports its own mistake, starting with `what` (such as

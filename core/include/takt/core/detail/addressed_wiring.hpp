@@ -62,8 +62,8 @@ class AddressedWiring final : public EventWiring {
            places_[shape().consumers[consumer].carried_by.value_or(consumer)]) {
         const LaneLayout& layout = layout_at(place);
         const Word& absent = layout.ring.absent(memory())[place.reader];
-        add_counts(own, lane_counts(layout, memory(), place.reader,
-                                    absent.load(std::memory_order_relaxed) == flag_set));
+        own += lane_counts(layout, memory(), place.reader,
+                           absent.load(std::memory_order_relaxed) == flag_set);
       }
       add_consumer(counts, own);
     }

@@ -76,10 +76,10 @@ class AnycastWiring final : public EventWiring {
     }
     for (std::size_t producer = 0; brokered_ && producer < shape().producers; ++producer) {
       const Counts source = lane_counts(lanes_of(producer).front().layout, memory(), 0, deserted);
-      add_counts(counts, {.dropped = source.dropped,
-                          .queued = source.queued,
-                          .corrupt = source.corrupt,
-                          .high_water = source.high_water});
+      counts += {.dropped = source.dropped,
+                 .queued = source.queued,
+                 .corrupt = source.corrupt,
+                 .high_water = source.high_water};
     }
     return counts;
   }

@@ -38,7 +38,7 @@ struct Origin {
 /// Progress: wait-free. While the holder of the claim is stalled, the others get nothing new.
 class Broker {
  public:
-  struct Taker {
+  struct alignas(separation) Taker {
     std::size_t consumer;
     bool remote;
     LaneWriter lane;
@@ -56,7 +56,9 @@ class Broker {
         sources_{std::move(sources)},
         staging_{sources_.make_staging()},
         takers_{std::move(takers)},
-        own_{own} {
+        own_{own},
+        deals_plain_{!shape.message.variable && shape.message.ops == nullptr &&
+                     std::ranges::count(shape.remote_producers, true) == 0} {
     if (const Claim::Result result = try_claim(); result != Claim::Result::refused) {
       if (result == Claim::Result::inherited) {
         mend_lanes();
@@ -166,12 +168,14 @@ class Broker {
     next_ = own_;
     std::size_t refusals = 0;
     const std::size_t most = takers_.size() * takers_.front().lane.ring().capacity();
-    for (std::size_t left = most + sources_.lanes().size(); left != 0; --left) {
+    const std::size_t dealt = deals_plain_ ? deal_plain(most) : 0;
+    moved = dealt != 0;
+    for (std::size_t left = most - dealt + sources_.lanes().size(); left != 0; --left) {
       if (sources_.select() != Status::ok) {
         due_ = sources_.due();
         break;
       }
-      if (Taker* const taker = next_taker()) {
+      if (Taker* const taker = next_taker(sources_.chosen().front().size())) {
         moved = transfer(*taker) || moved;
         refusals = 0;
       } else if (sources_.by_timestamp() || !is_remote_producer(*shape_, sources_.producer()) ||
@@ -184,12 +188,34 @@ class Broker {
     return sources_.dropped_some() || moved;
   }
 
-  Taker* next_taker() {
+  /// A short cut through pass(), for as long as the next message is a plain one.
+  std::size_t deal_plain(std::size_t most) {
+    const std::size_t size = shape_->message.size;
+    for (std::size_t dealt = 0; dealt < most; ++dealt) {
+      Taker* const taker = next_taker(size);
+      RingReader* const source = taker != nullptr ? sources_.next_ring() : nullptr;
+      if (source == nullptr) {
+        next_ = taker != nullptr ? static_cast<std::size_t>(taker - takers_.data()) : next_;
+        return dealt;
+      }
+      RingWriter& ring = taker->lane.ring();
+      ring.prefetch<cache_line - sizeof(Word)>();
+      plain_copy(ring.begin(), source->value(), size);
+      taker->lane.tag(0).store(Origin::tag(sources_.producer(), source->count()),
+                               std::memory_order_relaxed);
+      ring.commit();
+      source->finish();
+      taker->served = true;
+    }
+    return most;
+  }
+
+  Taker* next_taker(std::size_t size) {
     for (std::size_t left = takers_.size(); left != 0; --left) {
       Taker& taker = takers_[next_];
       next_ = next_ + 1 < takers_.size() ? next_ + 1 : 0;
       if (!taker.full && can_take(taker, sources_.producer())) {
-        taker.full = taker.lane.room(sources_.chosen().front().size()) != Status::ok;
+        taker.full = taker.lane.room(size) != Status::ok;
         if (!taker.full) {
           return &taker;
         }
@@ -241,6 +267,7 @@ class Broker {
   Block staging_;
   std::vector<Taker> takers_;
   std::size_t own_;
+  bool deals_plain_;
   std::size_t next_ = 0;
   Time due_ = never;
   Held message_;

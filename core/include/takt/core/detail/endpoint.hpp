@@ -9,7 +9,6 @@
 #include <optional>
 #include <span>
 #include <utility>
-#include <vector>
 
 #include <takt/core/consumer_set.hpp>
 #include <takt/core/detail/envelope.hpp>
@@ -36,10 +35,10 @@ struct EndSetup {
   std::size_t index = 0;  ///< Among the channel's producers, or among its consumers.
   Clock clock;
   std::span<Bell> bells;
-  Signal signal;                    ///< This end's own.
-  std::vector<Notifier> notifiers;  ///< One for each end on the other side that wants to hear.
-  std::span<Word> notified;         ///< The signals of those ends.
-  Word* times_wanted = nullptr;     ///< Not zero once producers must read the clock.
+  Signal signal;                  ///< This end's own.
+  HotVector<Notifier> notifiers;  ///< One for each end on the other side that wants to hear.
+  const Word* armings = nullptr;  ///< Of those ends, if there are several.
+  Word* times_wanted = nullptr;   ///< Not zero once producers must read the clock.
   EndCounters* counters = nullptr;
 };
 
@@ -64,20 +63,26 @@ class alignas(separation) End {
   std::size_t bell() const { return bell_; }
 
   /// Tells every end on the other side that wants to hear.
-  void notify_all() {
-    light_fence();
-    for (const Word& signal : setup_.notified) {
-      if (signal.load(std::memory_order_relaxed) != quiet_) [[unlikely]] {
-        notify_each();
-        return;
+  void notify_all() { audience_.notify_all(); }
+
+  /// For a bridge, which moves messages in bursts: from now on the other side may not hear of them
+  /// until flush_signals(). A thread that is woken for each would take the processor for each.
+  void defer_signals() { owed_.resize(audience_.notifiers().size()); }
+
+  void flush_signals() {
+    for (std::size_t other = 0; other < owed_.size(); ++other) {
+      if (std::exchange(owed_[other].owed, false)) {
+        audience_.notifiers()[other].notify();
       }
     }
   }
 
  protected:
   void notify(std::size_t other) {
-    if (other < setup_.notifiers.size()) {
-      setup_.notifiers[other].notify();
+    if (other < owed_.size()) {
+      owed_[other].owed = true;
+    } else if (other < audience_.notifiers().size()) {
+      audience_.notifiers()[other].notify();
     }
   }
 
@@ -96,15 +101,14 @@ class alignas(separation) End {
   }
 
  private:
-  [[gnu::noinline]] void notify_each() {
-    for (Notifier& notifier : setup_.notifiers) {
-      notifier.notify();
-    }
-  }
+  struct Debt {
+    bool owed = false;
+  };
 
   EndSetup setup_;
-  std::uint64_t quiet_ = Notifier::quiet_state();
+  Audience audience_{std::move(setup_.notifiers), setup_.armings};
   std::size_t bell_ = 0;
+  HotVector<Debt> owed_;  ///< For each notifier, if signals are deferred.
 };
 
 /// The consumers that a message is for. An output that feeds several channels numbers their
@@ -121,7 +125,9 @@ struct Address {
 /// A producer's end: claim(), put the message in its place, then commit() or abort().
 class Sender : public End {
  public:
-  using End::End;
+  explicit Sender(EndSetup setup) : End{std::move(setup)} {
+    no_ring_.store(1, std::memory_order_relaxed);
+  }
 
   /// Finds room for `size` bytes with every addressee, or with none. Does not count a refusal.
   virtual Status claim(std::size_t size, Address to, std::byte*& place) = 0;
@@ -156,11 +162,9 @@ class Sender : public End {
     return status;
   }
 
-  /// The ring, if sending a plain message takes no more than writing there and notify_all().
-  RingWriter* direct() const {
-    return direct_ != nullptr && times_wanted().load(std::memory_order_relaxed) == 0 ? direct_
-                                                                                     : nullptr;
-  }
+  /// Whether sending a plain message takes no more than writing to direct() and notify_all().
+  bool is_direct() const { return detour_->load(std::memory_order_relaxed) == 0; }
+  RingWriter* direct() const { return direct_; }
 
   /// Sends a copy of a plain or variable-length message. Does not count a refusal.
   Status send_bytes(std::span<const std::byte> bytes, Address to = {}, const Marks& marks = {}) {
@@ -175,7 +179,10 @@ class Sender : public End {
   }
 
  protected:
-  void set_direct(RingWriter* ring) { direct_ = ring; }
+  void set_direct(RingWriter* ring) {
+    direct_ = ring;
+    detour_ = ring != nullptr ? &times_wanted() : &no_ring_;
+  }
 
   bool needs_envelope(const Marks& marks) const {
     return marks.stamp || marks.sent_at || marks.call != 0 || marks.missed != 0 ||
@@ -183,9 +190,9 @@ class Sender : public End {
            times_wanted().load(std::memory_order_relaxed) != 0;
   }
 
-  /// Reads the clock.
+  /// Reads the clock, unless a bridge has.
   Envelope envelope(const Marks& marks) const {
-    const Time now = clock().now();
+    const Time now = marks.arrived_at ? *marks.arrived_at : clock().now();
     const Time sent_at = marks.sent_at.value_or(now);
     return {.sent_at = sent_at,
             .stamp = marks.stamp.value_or(sent_at),
@@ -199,6 +206,9 @@ class Sender : public End {
 
  private:
   RingWriter* direct_ = nullptr;
+  const Word* detour_ =
+      &no_ring_;  ///< Not zero if there is no direct way: one test for two causes.
+  Word no_ring_;
 };
 
 /// A consumer's end: acquire(), read held(), then release().

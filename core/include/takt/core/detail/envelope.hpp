@@ -36,7 +36,8 @@ struct Envelope {
 /// What a sender may say about a message.
 struct Marks {
   std::optional<Time> stamp;
-  std::optional<Time> sent_at;  ///< For bridges, which pass on the first sender's.
+  std::optional<Time> sent_at;     ///< For bridges, which pass on the first sender's.
+  std::optional<Time> arrived_at;  ///< For bridges, which read the clock once for a burst.
   std::uint64_t call = 0;
   std::uint64_t missed = 0;  ///< For bridges: added to what its consumers have missed.
   bool redelivered = false;

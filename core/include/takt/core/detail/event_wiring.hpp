@@ -42,17 +42,6 @@ inline Counts lane_counts(const LaneLayout& layout, std::byte* memory, std::size
           .high_water = std::min(deepest, capacity)};
 }
 
-inline void add_counts(Counts& sum, const Counts& more) {
-  sum.sent += more.sent;
-  sum.received += more.received;
-  sum.rejected += more.rejected;
-  sum.dropped += more.dropped;
-  sum.queued += more.queued;
-  sum.expired += more.expired;
-  sum.corrupt += more.corrupt;
-  sum.high_water = std::max(sum.high_water, more.high_water);
-}
-
 /// The producers' half of an event channel: the lanes that they write.
 class EventWiring : public Wiring {
  public:

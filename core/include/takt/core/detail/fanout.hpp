@@ -191,8 +191,8 @@ class FanoutSender final : private OwnWords, public Sender {
   const ObjectOps* ops_;
   std::size_t largest_;
   Block scratch_;
-  std::vector<Branch> branches_;
-  std::vector<Branch*> claimed_;
+  HotVector<Branch> branches_;
+  HotVector<Branch*> claimed_;
   Branch* obstacle_ = nullptr;
   bool closed_ = false;
 };

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
 #include <takt/core/detail/lane_layout.hpp>
 #include <takt/core/detail/ring_reader.hpp>
@@ -47,7 +46,7 @@ class LaneFront {
 
   /// Whether all that has been copied from the message so far belongs to it.
   bool intact(const RingReader& ring) const {
-    // Acquire: pairs with the fence in RingWriter::begin().
+    // Acquire: pairs with the fence in RingWriter::open().
     fence(std::memory_order_acquire);
     const Word& reserved = at<RingHead>(memory_, layout_->ring.head)->reserved;
     return ring.has_message_after(0) &&
@@ -77,7 +76,7 @@ class LaneFront {
   std::uint64_t start_ = 0;
   std::size_t size_;
   std::size_t offset_ = 0;
-  std::vector<std::uint64_t> tags_;
+  HotVector<std::uint64_t> tags_;
 };
 
 }  // namespace takt::detail

@@ -27,7 +27,7 @@ struct LaneRules {
 ///
 /// Threads: one may use it, beside the writer and the other readers.
 /// Progress: wait-free; plain loads and stores only.
-class LaneReader {
+class alignas(separation) LaneReader {
  public:
   /// Writes nothing.
   LaneReader(const LaneLayout& layout, std::byte* memory, std::size_t reader, LaneRules rules = {})
@@ -58,7 +58,7 @@ class LaneReader {
 
   /// The count after the newest message.
   std::uint64_t written() const {
-    // Acquire: pairs with RingWriter::count_written().
+    // Acquire: pairs with RingWriter::close().
     const std::uint64_t newest = phase::whole(head().written.load(std::memory_order_acquire));
     return is_arbitrary(newest) && !is_arbitrary(count()) ? 0 : newest;
   }
@@ -130,14 +130,10 @@ class LaneReader {
   bool stirred() const {
     const std::uint64_t reached = ring_.look();
     return RingReader::status_of(reached) == Status::ok ||
-           (out_of_place(reached) && is_after(written(), count()));
+           (ring_.out_of_place(reached) && is_after(written(), count()));
   }
 
-  /// Whether the producer has closed the lane. If so, every message can be found.
-  bool closed() const {
-    // Acquire: pairs with LaneWriter::close().
-    return notices().closed.load(std::memory_order_acquire) == flag_set;
-  }
+  bool closed() const { return ring_.closed(); }
 
   /// Whether the message that peek() found stays the first until it is taken.
   bool keeps_front() const {
@@ -176,7 +172,9 @@ class LaneReader {
       return false;
     }
     ring_.begin();
-    note_depth();
+    if (!simple_ || front_.enveloped()) {
+      note_depth();
+    }
     return true;
   }
 
@@ -218,7 +216,7 @@ class LaneReader {
     return plain && told && interrupted_ != count() ? &ring_ : nullptr;
   }
 
-  RingNotices& notices() const { return *at<RingNotices>(memory_, layout_->ring.notices); }
+  RingNotices& notices() const { return ring_.notices(); }
 
  private:
   static constexpr std::uint64_t none = 1;  ///< No message has this count.
@@ -239,7 +237,7 @@ class LaneReader {
         if (read_slot(reached) && !drop_if_expired()) {
           return release_gate();
         }
-      } else if (!(out_of_place(reached) && catch_up()) && !hear_notices()) {
+      } else if (!(ring_.out_of_place(reached) && catch_up()) && !hear_notices()) {
         mend_ack();
         bound_ = to_time(promise_);
         return closed_ ? Status::closed : RingReader::status_of(reached);
@@ -247,12 +245,6 @@ class LaneReader {
     }
     bound_ = Time::min();
     return Status::empty_producer_inserting;
-  }
-
-  /// Whether a stamp that shows no message is from neither this lap nor the one before.
-  bool out_of_place(std::uint64_t reached) const {
-    const bool unused = reached + count() == 0 && count() < ring_.lap();
-    return reached + ring_.lap() >= phase::step && reached >= phase::step && !unused;
   }
 
   /// Passes over messages whose slots have been written again. False if there are none.

@@ -14,7 +14,7 @@
 namespace takt::detail {
 
 /// One of a producer's lanes.
-struct Outlet {
+struct alignas(separation) Outlet {
   LaneWriter lane;
   std::span<const std::size_t> addressees;  ///< The consumers whose messages go there.
 };
@@ -276,7 +276,7 @@ class LaneSender : public Sender {
   Block staging_;
 
   // The message that has been claimed.
-  std::vector<Outlet*> targets_;
+  HotVector<Outlet*> targets_;
   bool discards_ = false;
   Address to_;
   Outlet* first_ = nullptr;

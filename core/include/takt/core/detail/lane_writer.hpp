@@ -110,7 +110,7 @@ class LaneWriter {
     start_offset_ = padding != 0 ? 0 : offset_;
     if (is_after(start_ + size, reserved_)) {
       reserved_ = start_ + round_up(size, chunk);
-      // The fence in RingWriter::begin() puts this before the bytes, for LaneReader::intact().
+      // The fence in RingWriter::open() puts this before the bytes, for LaneFront::intact().
       ring_.head().reserved.store(reserved_, std::memory_order_relaxed);
     }
     ring_.begin();
@@ -134,10 +134,17 @@ class LaneWriter {
       offset_ = offset_ == layout_->byte_count ? 0 : offset_;
     }
     if (envelope != nullptr) {
-      Envelope sealed = *envelope;
-      bump(ring_.head().missed, sealed.missed);
-      sealed.missed = ring_.head().missed.load(std::memory_order_relaxed);
-      copy(at<Envelope>(memory_, layout_->envelopes) + ring_.index(), &sealed, sizeof(Envelope));
+      // Field by field: a wide copy would stall until the stores that made `envelope` are done.
+      Envelope& place = at<Envelope>(memory_, layout_->envelopes)[ring_.index()];
+      const auto put = [this](auto& field, auto value) { copy(&field, &value, sizeof value); };
+      bump(ring_.head().missed, envelope->missed);
+      put(place.sent_at, envelope->sent_at);
+      put(place.stamp, envelope->stamp);
+      put(place.arrived_at, envelope->arrived_at);
+      put(place.call, envelope->call);
+      put(place.missed, ring_.head().missed.load(std::memory_order_relaxed));
+      put(place.producer, envelope->producer);
+      put(place.flags, envelope->flags);
     }
   }
 
@@ -152,7 +159,7 @@ class LaneWriter {
   }
 
   void close() {
-    // Release: pairs with LaneReader::hear_notices(), which then finds every message.
+    // Release: pairs with RingReader::closed(), which then finds every message.
     notices().closed.store(flag_set, std::memory_order_release);
   }
 

@@ -6,6 +6,7 @@
 #include <memory>
 #include <new>
 #include <stdexcept>
+#include <vector>
 
 #include <takt/core/detail/atomics.hpp>
 
@@ -61,15 +62,52 @@ inline void keep_maximum(Word& maximum, std::uint64_t value) {
   }
 }
 
-/// Asks for a cache line that this thread is going to write.
-inline void prefetch_for_writing(const std::byte* place) {
+/// How far ahead of its place a producer asks for cache lines.
+inline constexpr std::size_t prefetch_distance = 12 * cache_line;
+
+/// Asks for the cache lines of `Size` bytes that this thread is going to write.
+template <std::size_t Size>
+void prefetch_for_writing(const std::byte* place) {
+  for (std::size_t offset = 0; offset < Size; offset += cache_line) {
 #if defined(__x86_64__)
-  // The built-in gives a prefetch for reading, unless the whole program is built for a newer CPU.
-  asm volatile("prefetchw (%0)" : : "r"(place));
+    // The built-in gives a prefetch for reading, unless the whole program is built for a newer CPU.
+    asm volatile("prefetchw (%0)" : : "r"(place + offset));
 #else
-  __builtin_prefetch(place, 1);
+    __builtin_prefetch(place + offset, 1);
 #endif
+  }
 }
+
+/// Keeps the rare side of a choice a branch, so that the common side need not wait for the test.
+inline std::byte* opaque(std::byte* place) {
+  asm volatile("" : "+r"(place));
+  return place;
+}
+
+/// Gives each allocation cache lines of its own, which no other thread's data can share.
+template <class T>
+struct ApartAllocator {
+  using value_type = T;
+
+  ApartAllocator() = default;
+  template <class Other>
+  ApartAllocator(const ApartAllocator<Other>& /*other*/) {}
+
+  T* allocate(std::size_t count) {
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): T may be a pointer.
+    const std::size_t size = round_up(count * sizeof(T), separation);
+    return static_cast<T*>(::operator new(size, std::align_val_t{separation}));
+  }
+  void deallocate(T* items, std::size_t /*count*/) {
+    ::operator delete(static_cast<void*>(items), std::align_val_t{separation});
+  }
+
+  bool operator==(const ApartAllocator&) const = default;
+};
+
+/// For what one thread changes with every message.
+template <class T>
+using HotVector = std::vector<T, ApartAllocator<T>>;
 
 /// Zeroed heap memory, aligned to `separation`, with every page already touched.
 class Block {
@@ -80,8 +118,7 @@ class Block {
   /// Neither zeroed nor touched, for room that may never be needed.
   static Block untouched(std::size_t size) {
     Block block;
-    block.data_.reset(static_cast<std::byte*>(
-        ::operator new(round_up(size, separation), std::align_val_t{separation})));
+    block.data_.reset(ApartAllocator<std::byte>{}.allocate(size));
     return block;
   }
 
@@ -89,9 +126,7 @@ class Block {
 
  private:
   struct Free {
-    void operator()(std::byte* data) const {
-      ::operator delete(data, std::align_val_t{separation});
-    }
+    void operator()(std::byte* data) const { ApartAllocator<std::byte>{}.deallocate(data, 0); }
   };
   std::unique_ptr<std::byte, Free> data_;
 };

@@ -5,17 +5,19 @@
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 #include <takt/core/time.hpp>
 
 namespace takt::detail {
 
-/// Keeps a consumer off the heels of a producer that sends millions of messages a second.
+/// Keeps one side of a ring off the heels of the other, at millions of messages a second.
 ///
 /// Just behind the producer, the consumer and its processor's prefetcher take away the cache lines
-/// that the producer is about to write, and both slow down several times over. So every so many
-/// messages of such a stream, the consumer lets the producer get a lead. Where that does not work,
-/// as when the producer waits for replies, it tries ever more seldom.
+/// that the producer is about to write, and both slow down several times over. A producer that
+/// finds only a few free slots at each look does the same to the consumer's ack counter. So the
+/// side that follows lets the other get a lead. Where that does not work, as when the other waits
+/// for replies or runs on the same thread, it tries ever more seldom.
 class Pacer {
  public:
   static constexpr std::size_t least_lead = 32;
@@ -32,27 +34,56 @@ class Pacer {
     return std::max<std::size_t>(lead(size) / 2, least_lead);
   }
 
-  /// Waits until `has_lead()`, if the last `period` messages have come as a stream.
+  /// A consumer waits until `has_lead()`, if the last `period` messages have come as a stream.
   template <class HasLead>
   void keep_back(std::size_t period, HasLead has_lead) {
-    if (rest_ != 0) {
-      --rest_;
+    if (is_stream(period)) {
+      wait(longest_wait, has_lead);
+      learn(has_lead());
+    }
+  }
+
+  /// A producer that has found only a little `room` in a stream waits, and then calls `look()`,
+  /// which returns the room. It cannot watch for that meanwhile: each look delays the consumer.
+  template <class Look>
+  void await_room(std::size_t room, std::size_t capacity, Look look) {
+    if (capacity < 2 * least_lead || room == 0 || room >= capacity / 8 ||
+        !is_stream(std::exchange(granted_, room) + least_lead / 4)) {
       return;
     }
-    Time now = Clock{}.now();
-    if (now - last_ < static_cast<int>(period) * slowest_stream) {
-      for (const Time until = now + longest_wait; now < until && !has_lead();) {
-        now = Clock{}.now();
-      }
-      failures_ = has_lead() ? 0 : std::min(failures_ + 1, most_failures);
-      rest_ = (std::uint32_t{1} << failures_) / 8;
-    }
-    last_ = now;
+    wait(std::min(longest_wait, static_cast<Duration::rep>(capacity) * wait_per_slot),
+         [] { return false; });
+    granted_ = look();
+    learn(granted_ > room);
   }
 
  private:
+  static constexpr Duration wait_per_slot{2};
   static constexpr std::uint32_t most_failures = 11;
 
+  /// Whether it is time to try again, and so many messages have passed quickly since the last call.
+  bool is_stream(std::size_t messages) {
+    if (rest_ != 0) {
+      --rest_;
+      return false;
+    }
+    const Time before = std::exchange(last_, Clock{}.now());
+    return last_ - before < static_cast<Duration::rep>(messages) * slowest_stream;
+  }
+
+  template <class Done>
+  void wait(Duration most, Done done) {
+    for (const Time until = last_ + most; last_ < until && !done();) {
+      last_ = Clock{}.now();
+    }
+  }
+
+  void learn(bool worked) {
+    failures_ = worked ? 0 : std::min(failures_ + 1, most_failures);
+    rest_ = (std::uint32_t{1} << failures_) / 8;
+  }
+
+  std::size_t granted_ = 0;
   Time last_;
   std::uint32_t failures_ = 0;
   std::uint32_t rest_ = 0;

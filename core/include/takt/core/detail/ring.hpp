@@ -68,23 +68,31 @@ struct alignas(separation) RingAck {
   Word missed_told;   ///< The same for RingHead::missed.
 };
 
+/// How far a value lies from the stamp before it.
+constexpr std::size_t value_offset(std::size_t alignment) {
+  return std::max(sizeof(Word), alignment);
+}
+
+inline std::size_t checked_capacity(std::size_t capacity) {
+  if (capacity == 0) {
+    throw std::invalid_argument{"a capacity must be at least 1"};
+  }
+  return capacity;
+}
+
 /// Where a ring's parts lie in the memory that it is given.
 struct RingLayout {
   RingLayout() = default;
   RingLayout(Offsets& offsets, std::size_t slot_count, std::size_t size, std::size_t alignment,
              std::size_t reader_count = 1)
-      : capacity{slot_count},
+      : capacity{checked_capacity(slot_count)},
         readers{reader_count},
-        value{std::max(sizeof(Word), alignment)},
+        value{value_offset(alignment)},
         stride{stride_for(value + size, value)},
         head{offsets.add(sizeof(RingHead))},
         notices{offsets.add(sizeof(RingNotices) + readers * sizeof(Word))},
         acks{offsets.add(sizeof(RingAck), readers)},
-        slots{offsets.add(stride, capacity)} {
-    if (capacity == 0) {
-      throw std::invalid_argument{"a capacity must be at least 1"};
-    }
-  }
+        slots{offsets.add(stride, capacity)} {}
 
   /// The least at which no slot straddles more cache lines than it needs.
   static constexpr std::size_t stride_for(std::size_t bytes, std::size_t alignment) {
@@ -158,8 +166,7 @@ class RingCursor {
   std::uint64_t step() {
     std::byte* next = slot_ + stride_;
     if (next == end_) [[unlikely]] {
-      next = first_;
-      asm("" : "+r"(next));  // Keeps this a branch, which the next message need not wait for.
+      next = opaque(first_);
     }
     slot_ = next;
     count_ += phase::step;
@@ -172,6 +179,8 @@ class RingCursor {
   }
 
   std::byte* slot() const { return slot_; }
+  std::size_t stride() const { return stride_; }
+  std::byte* first() const { return first_; }
   std::size_t bytes_to_end() const { return static_cast<std::size_t>(end_ - slot_); }
 
  private:

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <span>
 
+#include <takt/core/detail/pacer.hpp>
 #include <takt/core/detail/ring.hpp>
 #include <takt/core/status.hpp>
 
@@ -30,7 +31,7 @@ class RingWriter : public RingCursor {
     const std::uint64_t written = count();
     const std::uint64_t reached = stamp().load(std::memory_order_relaxed) - written;
     if (reached == phase::filled || reached == phase::enveloped) {
-      count_written();
+      commit(reached);
     } else if (reached == phase::busy && unfinished != 0) {
       commit(unfinished);
     } else if (reached == phase::busy) {
@@ -48,7 +49,7 @@ class RingWriter : public RingCursor {
     }
   }
 
-  Status room() { return count() != limit_ ? Status::ok : refresh(); }
+  Status room() { return count() != limit_ ? Status::ok : find_room(); }
 
   /// Free slots, as of the last look at the ack counters.
   std::size_t known_room() const { return (limit_ - count()) / phase::step; }
@@ -74,32 +75,13 @@ class RingWriter : public RingCursor {
 
   std::byte* begin() {
     std::byte* const place = value();
-    // Release: a reader that finds this lap's stamp in look() finds `written` at least this far.
-    stamp().store(count() + phase::busy, std::memory_order_release);
-    // Release: a reader that copies any byte of the new value sees the changed stamp after its
-    // fence in LaneReader::intact().
-    fence(std::memory_order_release);
-    return place;
-  }
-
-  /// For a ring whose readers all hold the writer back.
-  std::byte* begin_unobserved() {
-    std::byte* const place = value();
-    stamp().store(count() + phase::busy, std::memory_order_relaxed);
+    open(stamp(), count());
     return place;
   }
 
   void commit(std::uint64_t contents = phase::filled) {
-    // Release: publishes the value to the acquire load of this stamp in RingReader::look().
-    stamp().store(count() + contents, std::memory_order_release);
-    count_written();
-  }
-
-  /// The same, for a ring that nobody counts or takes over.
-  void commit_unobserved() {
-    Word& place = stamp();
-    // Release: as in commit().
-    place.store(step() - phase::step + phase::filled, std::memory_order_release);
+    Word& slot_stamp = stamp();
+    close(slot_stamp, step() - phase::step, contents, head_->written);
   }
 
   void abort() { stamp().store(count(), std::memory_order_relaxed); }
@@ -107,55 +89,69 @@ class RingWriter : public RingCursor {
   /// Asks early for the cache lines of a free slot further on, which a reader has had last.
   template <std::size_t Size>
   void prefetch() const {
-    constexpr std::size_t distance = 12 * cache_line;
-    constexpr std::size_t slots_ahead = distance / (Size + sizeof(Word)) + 2;
-    if constexpr (Size < distance) {
-      if (limit_ - count() > slots_ahead * phase::step && bytes_to_end() > distance + Size) {
-        for (std::size_t offset = 0; offset < Size + sizeof(Word); offset += cache_line) {
-          prefetch_for_writing(slot() + distance + offset);
-        }
-      }
+    constexpr std::size_t least_stride = Size + sizeof(Word);
+    constexpr std::size_t slots_ahead = prefetch_distance / least_stride + 2;
+    if (Size < prefetch_distance && limit_ - count() > slots_ahead * phase::step) {
+      const std::size_t to_end = bytes_to_end();
+      prefetch_for_writing<least_stride>(prefetch_distance < to_end
+                                             ? slot() + prefetch_distance
+                                             : opaque(first() + (prefetch_distance - to_end)));
     }
   }
 
-  /// Sends a plain value, for which there is room.
+  /// Sends a plain value, for which there is room. It reads all that it needs before its first
+  /// store to the ring, after which the compiler would have to read everything again.
   template <class T>
   void put(const T& message) {
     prefetch<sizeof(T)>();
-    plain_copy(begin(), &message, sizeof(T));
-    commit();
+    std::byte* const place = slot();
+    Word& written = head_->written;
+    const std::uint64_t own = step() - phase::step;
+    open(*at<Word>(place), own);
+    plain_copy(place + value_offset(alignof(T)), &message, sizeof(T));
+    close(*at<Word>(place), own, phase::filled, written);
   }
 
-  /// Sends as many plain values as fit, into a ring that nobody observes or takes over. A reader
-  /// finds the first only when all are there, and so does not follow line by line.
+  /// Sends as many plain values as fit, and returns how many.
   template <class T>
-  std::size_t put_unobserved(std::span<const T> values) {
+  std::size_t put_run(std::span<const T> values) {
     if (known_room() < values.size()) {
       refresh();
     }
-    const std::size_t taken = std::min(values.size(), known_room());
-    if (taken != 0) {
-      RingWriter rest = *this;  // A copy, which the compiler can keep in registers.
-      rest.step();
-      plain_copy(begin_unobserved(), values.data(), sizeof(T));
-      for (const T& message : values.subspan(1, taken - 1)) {
-        rest.prefetch<sizeof(T)>();
-        plain_copy(rest.value(), &message, sizeof(T));
-        rest.stamp().store(rest.count() + phase::filled, std::memory_order_relaxed);
-        rest.step();
-      }
-      commit_unobserved();
-      move_to(rest);
+    values = values.first(std::min(values.size(), known_room()));
+    RingWriter rest = *this;  // A copy, which the compiler can keep in registers.
+    for (const T& message : values) {
+      rest.put(message);
     }
-    return taken;
+    move_to(rest);
+    return values.size();
   }
 
   RingHead& head() const { return *head_; }
 
  private:
-  void count_written() {
+  [[gnu::noinline]] Status find_room() {
+    const Status status = refresh();
+    pacer_.await_room(known_room(), capacity(), [&] {
+      refresh();
+      return known_room();
+    });
+    return status;
+  }
+
+  static void open(Word& stamp, std::uint64_t count) {
+    // Release: a reader that finds this lap's stamp in look() finds `written` at least this far.
+    stamp.store(count + phase::busy, std::memory_order_release);
+    // Release: a reader that copies any byte of the new value sees the changed stamp after its
+    // fence in LaneFront::intact().
+    fence(std::memory_order_release);
+  }
+
+  static void close(Word& stamp, std::uint64_t count, std::uint64_t contents, Word& written) {
+    // Release: publishes the value to the acquire load of this stamp in RingReader::look().
+    stamp.store(count + contents, std::memory_order_release);
     // Release: a reader that finds this count in LaneReader::written() finds the stamps before it.
-    head_->written.store(step(), std::memory_order_release);
+    written.store(count + phase::step, std::memory_order_release);
   }
 
   bool has_left(std::size_t reader) const {
@@ -173,6 +169,7 @@ class RingWriter : public RingCursor {
   RingHead* head_;
   std::span<RingAck> acks_;
   Word* absent_;
+  Pacer pacer_;
 };
 
 }  // namespace takt::detail

@@ -8,13 +8,18 @@
 // That fence would be most of the cost of a send. So a notifier that finds the signal unarmed many
 // times in a row marks it unfenced and leaves the fence out; the waiter then pays for both sides,
 // once, with a heavy fence when it next arms.
+//
+// Several waiters also count their armings in one word. A notifier that has found all of their
+// signals unfenced then reads only that word, until it changes.
 
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 
 #include <takt/core/detail/atomics.hpp>
 #include <takt/core/detail/bell.hpp>
+#include <takt/core/detail/memory.hpp>
 
 namespace takt::detail {
 
@@ -28,13 +33,19 @@ class Signal {
   static constexpr int bell_shift = 32;  ///< When armed: the bell's index plus one, then the flag.
 
   Signal() = default;
-  explicit Signal(Word* word) : word_{word} {}
+
+  /// One of several waiters needs the count of their `armings`.
+  explicit Signal(Word* word, Word* armings = nullptr) : word_{word}, armings_{armings} {
+    count_arming();  // A predecessor may have died in the middle of arm().
+  }
 
   /// From now on every change rings `flag` of `bell`. Look for earlier changes after the call.
   void arm(std::size_t bell, std::size_t flag) {
     const std::uint64_t armed = (std::uint64_t{bell} + 1) << bell_shift | flag;
-    if (word_->exchange(armed, std::memory_order_relaxed) == unfenced) {
-      // Pairs with the light fence in Notifier::notify().
+    const std::uint64_t before = word_->exchange(armed, std::memory_order_relaxed);
+    count_arming();
+    if (before == unfenced) {
+      // Pairs with the light fences in Notifier::notify() and Audience::notify_all().
       heavy_fence();
     } else {
       // Pairs with the fence in Notifier::notify_with_fence().
@@ -49,7 +60,15 @@ class Signal {
   }
 
  private:
+  void count_arming() {
+    if (armings_ != nullptr) {
+      // Release: Audience::notify_each() finds the signal armed if it finds this count.
+      armings_->fetch_add(1, std::memory_order_release);
+    }
+  }
+
   Word* word_ = nullptr;
+  Word* armings_ = nullptr;
 };
 
 /// One thread's means of telling one waiter about a change.
@@ -63,20 +82,19 @@ class Notifier {
   Notifier(Word* word, std::span<Bell> bells, std::uint32_t patience = default_patience)
       : word_{word}, bells_{bells}, patience_{patience} {}
 
-  /// The state of a signal that asks nothing of a notifier.
-  static std::uint64_t quiet_state() {
-    return heavy_fence_available() ? Signal::unfenced : ~std::uint64_t{0};
-  }
-
   /// Call after the change.
   void notify() {
     light_fence();
-    if (word_->load(std::memory_order_relaxed) != quiet_) [[unlikely]] {
+    if (!is_quiet()) [[unlikely]] {
       notify_with_fence();
     }
   }
 
  private:
+  friend class Audience;
+
+  bool is_quiet() const { return word_->load(std::memory_order_relaxed) == quiet_; }
+
   [[gnu::noinline]] void notify_with_fence() {
     // Pairs with the fence in Signal::arm(): the waiter sees the change, or this sees it armed.
     fence(std::memory_order_seq_cst);
@@ -92,10 +110,63 @@ class Notifier {
   }
 
   Word* word_;
-  std::uint64_t quiet_ = quiet_state();
+  /// The state of a signal that asks nothing of this notifier.
+  std::uint64_t quiet_ = heavy_fence_available() ? Signal::unfenced : ~std::uint64_t{0};
   std::span<Bell> bells_;
   std::uint32_t patience_;
   std::uint32_t streak_ = 0;
+};
+
+/// One thread's means of telling any number of waiters about a change, mostly with one load.
+///
+/// Progress: wait-free.
+class Audience {
+ public:
+  /// `armings` is the count that the waiters share, if there are several.
+  Audience(HotVector<Notifier> notifiers, const Word* armings)
+      : notifiers_{std::move(notifiers)}, armings_{armings} {
+    zero_.store(0, std::memory_order_relaxed);
+    if (notifiers_.size() == 1) {
+      watched_ = notifiers_.front().word_;
+      quiet_ = notifiers_.front().quiet_;
+    }
+  }
+  Audience(const Audience&) = delete;
+  Audience& operator=(const Audience&) = delete;
+
+  std::span<Notifier> notifiers() { return notifiers_; }
+
+  /// Call after the change.
+  void notify_all() {
+    light_fence();
+    if (watched_->load(std::memory_order_relaxed) != quiet_) [[unlikely]] {
+      notify_each();
+    }
+  }
+
+ private:
+  [[gnu::noinline]] void notify_each() {
+    // Acquire: pairs with Signal::count_arming().
+    const std::uint64_t count = armings_ != nullptr ? armings_->load(std::memory_order_acquire) : 0;
+    bool all_quiet = armings_ != nullptr;
+    for (Notifier& notifier : notifiers_) {
+      if (!notifier.is_quiet()) {
+        all_quiet = false;
+        notifier.notify_with_fence();
+      }
+    }
+    if (all_quiet) {
+      watched_ = armings_;
+      quiet_ = count;
+    }
+  }
+
+  HotVector<Notifier> notifiers_;
+  const Word* armings_;
+  Word zero_;
+  /// While this word holds `quiet_`, nobody needs to be told.
+  const Word* watched_ = &zero_;
+  std::uint64_t quiet_ = notifiers_.empty() ? 0 : 1;
 };
 
 }  // namespace takt::detail

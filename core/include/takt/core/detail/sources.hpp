@@ -82,6 +82,7 @@ class Sources {
       if (reached != phase::filled && (ring == nullptr || lanes_[next_].stirred())) {
         break;
       }
+      chosen_ = next_;
       pass_turn();
       if (reached == phase::filled) {
         return ring;

@@ -130,8 +130,8 @@ class TimestampMerge {
   std::size_t lanes_;
   Duration window_;
   Clock clock_;
-  std::vector<Head> heap_;         ///< Lanes that have a message.
-  std::vector<std::size_t> idle_;  ///< Lanes that had none.
+  HotVector<Head> heap_;         ///< Lanes that have a message.
+  HotVector<std::size_t> idle_;  ///< Lanes that had none.
 };
 
 }  // namespace takt::detail

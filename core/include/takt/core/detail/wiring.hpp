@@ -42,7 +42,7 @@ class Wiring {
   explicit Wiring(ChannelShape shape)
       : shape_{std::move(shape)},
         signals_room_{signals_room(shape_)},
-        signals_{offsets_.add(sizeof(Word), 1 + ends())},
+        signals_{offsets_.add(sizeof(Word), words_before_signals + ends())},
         counters_{offsets_.add(sizeof(EndCounters), ends())} {}
   Wiring(const Wiring&) = delete;
   Wiring& operator=(const Wiring&) = delete;
@@ -119,7 +119,7 @@ class Wiring {
     for (std::size_t consumer = 0; consumer < shape_.consumers.size(); ++consumer) {
       setup.notifiers.push_back(consumer_notifier(consumer));
     }
-    setup.notified = {signal(shape_.producers), setup.notifiers.size()};
+    setup.armings = armings_of_side(shape_.producers);
     return setup;
   }
 
@@ -131,7 +131,7 @@ class Wiring {
     for (std::size_t producer = 0; signals_room_ && producer < shape_.producers; ++producer) {
       setup.notifiers.push_back(producer_notifier(producer));
     }
-    setup.notified = {signal(0), setup.notifiers.size()};
+    setup.armings = signals_room_ ? armings_of_side(0) : nullptr;
     return setup;
   }
 
@@ -143,26 +143,29 @@ class Wiring {
     consumer.received -= unreadable;
     consumer.dropped += unreadable;
     consumer.corrupt += unreadable;
-    channel.received += consumer.received;
-    channel.dropped += consumer.dropped;
-    channel.queued += consumer.queued;
-    channel.expired += consumer.expired;
-    channel.corrupt += consumer.corrupt;
-    channel.late += consumer.late;
-    channel.high_water = std::max(channel.high_water, consumer.high_water);
+    add_outcomes(channel, consumer);
     channel.consumers.push_back(consumer);
   }
 
  private:
+  static constexpr std::size_t words_before_signals = 3;
+
   std::size_t ends() const { return shape_.producers + shape_.consumers.size(); }
   Word* times_wanted() const { return at<Word>(memory_, signals_); }
-  Word* signal(std::size_t end) const { return times_wanted() + 1 + end; }
+  Word* signal(std::size_t end) const { return times_wanted() + words_before_signals + end; }
+
+  /// Null if `end` is alone on its side.
+  Word* armings_of_side(std::size_t end) const {
+    const bool consumes = end >= shape_.producers;
+    const std::size_t count = consumes ? shape_.consumers.size() : shape_.producers;
+    return count > 1 ? times_wanted() + (consumes ? 2 : 1) : nullptr;
+  }
 
   EndSetup end_setup(std::size_t index, std::size_t end) const {
     return {.index = index,
             .clock = surroundings_.clock,
             .bells = surroundings_.bells,
-            .signal = Signal{signal(end)},
+            .signal = Signal{signal(end), armings_of_side(end)},
             .times_wanted = times_wanted(),
             .counters = &producer_counters(end)};
   }

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include <takt/config/diagnostics.hpp>
+#include <takt/config/detail/diagnostics.hpp>
 #include <takt/core/detail/wiring.hpp>
 #include <takt/topology/detail/deployment.hpp>
 

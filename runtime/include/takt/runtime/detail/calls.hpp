@@ -10,6 +10,12 @@
 
 namespace takt::detail {
 
+inline Marks call_marks(std::uint64_t call) {
+  Marks marks;
+  marks.call = call;
+  return marks;
+}
+
 /// A number to count calls from, which no earlier life of this process is likely to have used.
 std::uint64_t first_call_number(const Clock& clock);
 

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-#include <takt/config/diagnostics.hpp>
+#include <takt/config/detail/diagnostics.hpp>
 #include <takt/topology/detail/plan.hpp>
 
 namespace takt::detail {

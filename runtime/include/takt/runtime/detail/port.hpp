@@ -50,6 +50,9 @@ class InputPort {
   Receiver& end() const { return *end_; }
   const std::vector<std::string>& producers() const { return producers_; }
 
+  /// Whether it is closed whenever it is empty.
+  bool is_shut() const { return shut_.load(std::memory_order_acquire); }
+
   virtual Status acquire() { return end_->acquire(); }
   virtual Status acquire(Duration /*timeout*/) { return end_->acquire(); }
 
@@ -60,6 +63,7 @@ class InputPort {
   Receiver* end_;
   std::uint64_t calls_ = 0;
   std::vector<std::string> producers_;
+  std::atomic<bool> shut_{false};
 };
 
 struct OutputLink {
@@ -74,6 +78,7 @@ struct OutputLink {
 
 struct InputLink {
   Receiver& end() const { return port->end(); }
+  bool is_shut() const { return port->is_shut(); }
   Status acquire() const { return port->acquire(); }
   Status acquire(Duration timeout) const { return port->acquire(timeout); }
 

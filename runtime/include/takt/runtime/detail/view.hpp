@@ -27,7 +27,8 @@ struct ChannelView {
 class View {
  public:
   /// Attaches to every node of the system that runs here, or only to `node`. Empty if none does.
-  /// Throws RunError if it is another user's, or of another version.
+  /// Without `instance`, that is the copy that has no name. Throws RunError if it is another
+  /// user's, or of another version.
   static std::optional<View> attach(const std::string& system, const std::string& node = {},
                                     const std::string& instance = {});
 

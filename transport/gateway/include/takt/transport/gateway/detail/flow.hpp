@@ -43,6 +43,8 @@ class Source {
   /// Fills in the next record, if there is one. The next call is then pop(), which ends its life.
   virtual bool peek(Record& record) = 0;
   virtual void pop() = 0;
+  /// Follows each burst of calls to peek() and pop().
+  virtual void flush() {}
   /// Whether a message or the end is waiting.
   virtual bool has_more() = 0;
   /// The other end starts afresh: says again what still holds, such as a state's value or the end.
@@ -57,6 +59,8 @@ class Sink {
 
   /// After `full`, the same record is offered again.
   virtual Result offer(const Record& record) = 0;
+  /// Follows each burst of offers.
+  virtual void flush() {}
 };
 
 struct FlowSpec {

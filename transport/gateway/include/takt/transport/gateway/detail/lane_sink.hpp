@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include <takt/core/detail/wiring.hpp>
@@ -24,6 +25,7 @@ class LaneSink final : public Sink {
   LaneSink(Wiring& wiring, const Route& route, std::vector<StandIn>& stand_ins);
 
   Result offer(const Record& record) override;
+  void flush() override;
 
   /// The end to arm before sleeping, if the last message found no room.
   Sender* blocked() const { return blocked_; }
@@ -39,6 +41,10 @@ class LaneSink final : public Sink {
   std::vector<ConsumerSet> consumers_;
   ConsumerSet addressees_;
   Sender* blocked_ = nullptr;
+
+  // The burst that consumers have not been told of.
+  std::optional<Time> arrived_at_;
+  std::size_t burst_bytes_ = 0;
 };
 
 }  // namespace takt::detail::gateway

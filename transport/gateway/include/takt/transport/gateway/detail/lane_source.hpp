@@ -18,6 +18,7 @@ class LaneSource final : public Source {
 
   bool peek(Record& record) override;
   void pop() override;
+  void flush() override { receiver_->flush_signals(); }
   bool has_more() override;
   void repeat() override;
 

@@ -5,12 +5,12 @@
 
 #include <takt/core/detail/atomics.hpp>
 
-namespace takt {
+namespace takt::detail {
 
 /// The shared part of a Handshake. It may lie in any memory, whatever that memory holds.
 struct HandshakeWords {
-  detail::Word writer;
-  detail::Word reader;
+  Word writer;
+  Word reader;
 };
 
 /// One side of the Flexible Ring Buffer's connection-oriented start-up. The two sides agree to
@@ -100,15 +100,15 @@ class Handshake {
     phase_ = next;
     // Sequentially consistent: otherwise each side could miss the other's announcement, and the
     // writer would take the zero of an ended connection for the start of a new one.
-    detail::fence(std::memory_order_seq_cst);
+    fence(std::memory_order_seq_cst);
   }
 
-  detail::Word* own_;
-  detail::Word* peer_;
+  Word* own_;
+  Word* peer_;
   Side side_;
   Phase phase_ = Phase::detached;
   std::uint64_t announced_ = 0;
   std::uint64_t connections_ = 0;
 };
 
-}  // namespace takt
+}  // namespace takt::detail
