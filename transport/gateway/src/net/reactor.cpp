@@ -6,6 +6,7 @@
 #include <sys/eventfd.h>
 
 #include <algorithm>
+#include <asio/executor_work_guard.hpp>
 #include <asio/io_context.hpp>
 #include <asio/ip/tcp.hpp>
 #include <asio/posix/stream_descriptor.hpp>
@@ -64,6 +65,15 @@ class AsioSocket final : public Socket {
   }
 
   void watch() override {
+    // Once it has waited for room, Asio reports room at each later wait, which ends that sleep at
+    // once. It forgets only when it is given the socket anew.
+    constexpr int most_false_wake_ups = 8;
+    if (shared_->ready.connecting || !shared_->ready.writable) {
+      false_wake_ups_left_ = most_false_wake_ups;
+    } else if (false_wake_ups_left_ > 0 && !shared_->awaits_read && !shared_->awaits_write &&
+               --false_wake_ups_left_ == 0) {
+      unwatch();
+    }
     if (unwatched_) {
       shared_->socket.assign(to_asio(remote_).protocol(), unwatched_.release());
     }
@@ -116,6 +126,7 @@ class AsioSocket final : public Socket {
   std::shared_ptr<Shared> shared_;
   Endpoint remote_;
   Descriptor unwatched_;
+  int false_wake_ups_left_ = 1;
 };
 
 struct Listener {
@@ -181,17 +192,20 @@ std::vector<Endpoint> look_up(const Endpoint& endpoint) {
 }
 
 struct Reactor::Loop {
-  Loop() { hear_wake_ups(); }
-
+  /// Starting to listen is a system call, so it waits until the wake-up's work is done.
   void hear_wake_ups() {
-    wake_ups.async_read_some(asio::buffer(&wake_up_count, sizeof wake_up_count),
-                             [this](asio::error_code, std::size_t) { hear_wake_ups(); });
+    if (!std::exchange(hears_wake_ups, true)) {
+      wake_ups.async_read_some(asio::buffer(&wake_up_count, sizeof wake_up_count),
+                               [this](asio::error_code, std::size_t) { hears_wake_ups = false; });
+    }
   }
 
   asio::io_context context{ASIO_CONCURRENCY_HINT_UNSAFE};
   int wake_up_descriptor = ::eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
   asio::posix::stream_descriptor wake_ups{context, wake_up_descriptor};
   std::uint64_t wake_up_count = 0;
+  bool hears_wake_ups = false;
+  asio::executor_work_guard<asio::io_context::executor_type> running{context.get_executor()};
   asio::steady_timer timer{context};
   Time timer_set_for = never;
   std::list<Listener> listeners;
@@ -248,6 +262,7 @@ void Reactor::wait(Time deadline) {
       }
     });
   }
+  loop_->hear_wake_ups();
   loop_->context.run_one();
 }
 
