@@ -30,6 +30,14 @@ function(takt_library name)
     PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
     PRIVATE src)
+  # Calls within a library are direct, and may be inlined.
+  target_compile_options(takt_${name}
+    PRIVATE -fno-semantic-interposition -fvisibility-inlines-hidden -fno-plt)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+    # g++ would clear a struct of a hundred bytes with `rep stos`, which is slow to start.
+    target_compile_options(takt_${name}
+      PRIVATE -mmemset-strategy=unrolled_loop:256:noalign,libcall:-1:noalign)
+  endif()
   if(NOT TAKT_SANITIZE)  # A sanitizer's runtime is in the program.
     target_link_options(takt_${name} PRIVATE LINKER:--no-undefined)
   endif()

@@ -40,7 +40,10 @@ class LaneFront {
       const Extent& extent = *at<Extent>(ring.value());
       start_ = extent.start.load(std::memory_order_relaxed);
       size_ = extent.length.load(std::memory_order_relaxed);
-      offset_ = start_ % layout_->byte_count;
+      if (start_ - lap_start_ >= layout_->byte_count) [[unlikely]] {
+        lap_start_ = start_ - start_ % layout_->byte_count;
+      }
+      offset_ = start_ - lap_start_;
     }
   }
 
@@ -74,6 +77,7 @@ class LaneFront {
   bool enveloped_ = false;
   Envelope envelope_;
   std::uint64_t start_ = 0;
+  std::uint64_t lap_start_ = 0;  ///< Saves a division for each message.
   std::size_t size_;
   std::size_t offset_ = 0;
   HotVector<std::uint64_t> tags_;

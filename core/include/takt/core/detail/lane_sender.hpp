@@ -56,39 +56,35 @@ class LaneSender : public Sender {
     counters().journal.store(0, std::memory_order_relaxed);
     staging_ = lossy ? Block{largest_} : scratch_block(largest_);
     targets_.reserve(outlets_.size());
-    if (outlets_.size() == 1 && !lossy && !shape.message.variable && ops_ == nullptr &&
+    if (outlets_.size() == 1 && !lossy && ops_ == nullptr &&
         outlets_.front().lane.layout().tags == 0) {
-      set_direct(&outlets_.front().lane.ring());
+      sole_ = shape.delivery != Delivery::anycast ? &outlets_.front() : nullptr;
+      set_direct(shape.message.variable ? nullptr : &outlets_.front().lane.ring());
     }
     notify_all();
   }
 
   Status claim(std::size_t size, Address to, std::byte*& place) final {
-    if (const Status status = probe(size, to); status != Status::ok) {
-      return status;
+    in_sole_ = sole_ != nullptr && to.set == nullptr && size <= largest_ &&
+               sole_->lane.room(size) == Status::ok;
+    if (!in_sole_) {
+      return claim_in_each(size, to, place);
     }
-    to_ = to;
-    // The message is built in the first lane that nobody reads unasked, and copied to the others.
-    const auto in_place = std::ranges::find_if(
-        targets_, [](const Outlet* target) { return !target->lane.layout().lossy(); });
-    first_ = in_place == targets_.end() ? nullptr : *in_place;
-    message_ = first_ != nullptr ? first_->lane.begin(size) : staging_.data();
-    place = message_;
+    first_ = sole_;
+    place = sole_->lane.begin(size);
     return Status::ok;
   }
 
   Status commit(std::size_t size, const Marks& marks) final {
-    copy_to_targets(size);
-    const bool wanted = needs_envelope(marks);
-    const bool enveloped = wanted || (marks_copies_ && targets_.size() > 1);
-    Envelope label = wanted ? envelope(marks) : Envelope{};
-    for (Outlet* const target : targets_) {
-      write_addressees(*target);
-      target->lane.seal(size, enveloped ? &label : nullptr);
-      label.flags |= marks_copies_ ? Envelope::copy : 0;
+    if (!in_sole_) {
+      commit_in_each(size, marks);
+      return Status::ok;
     }
-    publish(enveloped);
-    announce();
+    const bool enveloped = needs_envelope(marks);
+    const Envelope label = enveloped ? envelope(marks) : Envelope{};
+    first_->lane.seal(size, enveloped ? &label : nullptr);
+    first_->lane.commit(enveloped);
+    notify_addressees(*first_);
     return Status::ok;
   }
 
@@ -120,6 +116,7 @@ class LaneSender : public Sender {
 
   void close() final {
     closed_ = true;
+    sole_ = nullptr;
     set_direct(nullptr);
     for (Outlet& outlet : outlets_) {
       outlet.lane.close();
@@ -158,9 +155,7 @@ class LaneSender : public Sender {
   /// Tells the consumers of the message that has just been committed.
   virtual void announce() {
     for (const Outlet* const target : targets_) {
-      for (const std::size_t consumer : target->addressees) {
-        notify(consumer);
-      }
+      notify_addressees(*target);
     }
     for (std::size_t i = 0; discards_ && i < outlets_.size(); ++i) {
       Outlet& outlet = outlets_[i];
@@ -188,6 +183,40 @@ class LaneSender : public Sender {
   }
 
  private:
+  [[gnu::noinline]] Status claim_in_each(std::size_t size, Address to, std::byte*& place) {
+    if (const Status status = probe(size, to); status != Status::ok) {
+      return status;
+    }
+    to_ = to;
+    // The message is built in the first lane that nobody reads unasked, and copied to the others.
+    const auto in_place = std::ranges::find_if(
+        targets_, [](const Outlet* target) { return !target->lane.layout().lossy(); });
+    first_ = in_place == targets_.end() ? nullptr : *in_place;
+    message_ = first_ != nullptr ? first_->lane.begin(size) : staging_.data();
+    place = message_;
+    return Status::ok;
+  }
+
+  [[gnu::noinline]] void commit_in_each(std::size_t size, const Marks& marks) {
+    copy_to_targets(size);
+    const bool wanted = needs_envelope(marks);
+    const bool enveloped = wanted || (marks_copies_ && targets_.size() > 1);
+    Envelope label = wanted ? envelope(marks) : Envelope{};
+    for (Outlet* const target : targets_) {
+      write_addressees(*target);
+      target->lane.seal(size, enveloped ? &label : nullptr);
+      label.flags |= marks_copies_ ? Envelope::copy : 0;
+    }
+    publish(enveloped);
+    announce();
+  }
+
+  void notify_addressees(const Outlet& outlet) {
+    for (const std::size_t consumer : outlet.addressees) {
+      notify(consumer);
+    }
+  }
+
   /// Plain messages may pile up over each other where nobody reads them. Objects may not.
   bool takes_nothing(const Outlet& outlet) const {
     return ops_ != nullptr && outlet.lane.deserted();
@@ -274,8 +303,10 @@ class LaneSender : public Sender {
   bool signals_room_;
   bool closed_ = false;
   Block staging_;
+  Outlet* sole_ = nullptr;  ///< The only lane, if a message for all needs nothing but room there.
 
   // The message that has been claimed.
+  bool in_sole_ = false;
   HotVector<Outlet*> targets_;
   bool discards_ = false;
   Address to_;

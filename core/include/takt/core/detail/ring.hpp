@@ -8,6 +8,7 @@
 // which is harmless: each side follows its slot with a pointer, and never divides a counter.
 
 #include <algorithm>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
@@ -120,7 +121,9 @@ class RingCursor {
  public:
   std::uint64_t count() const { return count_; }
   std::size_t capacity() const { return capacity_; }
-  std::size_t index() const { return static_cast<std::size_t>(slot_ - first_) / stride_; }
+  std::size_t index() const {
+    return (static_cast<std::size_t>(slot_ - first_) >> std::countr_zero(stride_)) * inverse_;
+  }
   /// The counts that one lap of the ring takes.
   std::uint64_t lap() const { return capacity_ * phase::step; }
   Word& stamp() const { return *at<Word>(slot_); }
@@ -160,7 +163,8 @@ class RingCursor {
         stride_{layout.stride},
         first_{slot_},
         end_{first_ + layout.capacity * layout.stride},
-        capacity_{layout.capacity} {}
+        capacity_{layout.capacity},
+        inverse_{inverse_of_odd_part(stride_)} {}
 
   /// Moves on by one message, and returns the new count.
   std::uint64_t step() {
@@ -184,6 +188,16 @@ class RingCursor {
   std::size_t bytes_to_end() const { return static_cast<std::size_t>(end_ - slot_); }
 
  private:
+  /// Multiplying by this divides a multiple of `number`'s odd part, in a fraction of the time.
+  static constexpr std::size_t inverse_of_odd_part(std::size_t number) {
+    const std::size_t odd = number >> std::countr_zero(number);
+    std::size_t inverse = odd;
+    while (odd * inverse != 1) {  // Newton's method, which doubles the right bits at each step.
+      inverse *= 2 - odd * inverse;
+    }
+    return inverse;
+  }
+
   std::byte* slot_after(std::size_t messages) const {
     const std::size_t ahead = messages * stride_;
     const std::size_t to_end = bytes_to_end();
@@ -197,6 +211,7 @@ class RingCursor {
   std::byte* first_;
   std::byte* end_;
   std::size_t capacity_;
+  std::size_t inverse_;
 };
 
 }  // namespace takt::detail
