@@ -60,7 +60,7 @@ WatchedSystem::WatchedSystem(const Arguments& arguments)
   // Only the name matters, so a variable that is set where the system runs need not be set here.
   detail::Diagnostics diagnostics;
   spec_ = read_system(arguments, diagnostics);
-  if (!spec_.name || !spec_.source) {
+  if (!spec_.name || !spec_.origin.source) {
     diagnostics.throw_if_errors();
   }
   catch_interruptions();

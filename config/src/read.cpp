@@ -13,7 +13,7 @@ namespace {
 
 SystemSpec unreadable_system() {
   SystemSpec spec;
-  spec.incomplete = true;
+  spec.origin.incomplete = true;
   return spec;
 }
 
@@ -44,7 +44,7 @@ SystemSpec read_system_text(std::string_view text, const std::filesystem::path& 
   }
   std::error_code no_working_directory;
   spec.directory = std::filesystem::absolute(file, no_working_directory).parent_path();
-  spec.source = source;
+  spec.origin.source = source;
   return spec;
 }
 

@@ -25,8 +25,8 @@ bool read_each(Fields& parent, std::string_view key, const std::string& noun,
     spec.name = entry.name;
     read(fields, spec);
     const bool complete = fields.finish();
-    if constexpr (requires { spec.incomplete; }) {
-      spec.incomplete = spec.incomplete || !complete;
+    if constexpr (requires { spec.origin.incomplete; }) {
+      spec.origin.incomplete = spec.origin.incomplete || !complete;
     }
     all_complete = all_complete && complete;
   }
@@ -161,7 +161,7 @@ void read_component(Fields& fields, ComponentSpec& component) {
   const bool outputs =
       read_each(fields, "outputs", "output", component.outputs, read_output, "type");
   const bool methods = read_each(fields, "methods", "method", component.methods, read_method);
-  component.incomplete = !inputs || !outputs || !methods;
+  component.origin.incomplete = !inputs || !outputs || !methods;
 }
 
 Parsed<Duration> parse_window(std::string_view text) {
@@ -217,7 +217,7 @@ SystemSpec read_sections(const Value& root, Diagnostics& diagnostics) {
   Setting<int> version;
   fields.read("takt", version, parse_version);
   if (version.faulty()) {
-    spec.incomplete = true;
+    spec.origin.incomplete = true;
     return spec;
   }
   fields.read("name", spec.name);
@@ -231,7 +231,7 @@ SystemSpec read_sections(const Value& root, Diagnostics& diagnostics) {
   read_each(fields, "components", "component", spec.components, read_component);
   read_each(fields, "channels", "channel", spec.channels, read_channel);
   read_each(fields, "paths", "path", spec.paths, read_path);
-  spec.incomplete = !fields.finish();
+  spec.origin.incomplete = !fields.finish();
   return spec;
 }
 

@@ -20,7 +20,7 @@ class Recording {
     const Time start{0};
     const auto file = std::make_shared<detail::SourceText>(
         detail::SourceText{"folder/sample.yaml", "name: sample\n"});
-    writer.begin({.name = "sample", .source = file}, detail::Clock{&start});
+    writer.begin({.name = "sample", .origin = {.source = file}}, detail::Clock{&start});
     writer.mark_start(start);
   }
 

@@ -129,10 +129,10 @@ void plan_brokers(Draft& draft) {
     channel.durable = channel.spec->durable.value_or(channel.durable);
     if (channel.broker != no_index) {
       check_brokered_options(draft, channel);
-      if (!draft.lost_nodes && !draft.spec.incomplete) {
+      if (!draft.lost_nodes && !draft.spec.origin.incomplete) {
         check_brokered_ends(draft, channel);
       }
-    } else if (!channel.spec->via.written() && !channel.spec->incomplete) {
+    } else if (!channel.spec->via.written() && !channel.spec->origin.incomplete) {
       draft.refuse(channel.spec->durable, "durable", "a channel without 'via'");
     }
     channel.sound = channel.sound && draft.diagnostics.error_count() == errors_before;

@@ -31,9 +31,9 @@ class ChannelAdder {
       add_channel(ChannelRole::one_way, "", spec_.from, spec_.to);
     }
     for (ChannelPlan& channel : std::span{plan_.channels}.subspan(first)) {
-      channel.sound = whole_ && !spec_.incomplete;
+      channel.sound = whole_ && !spec_.origin.incomplete;
     }
-    draft_.lost_ends = draft_.lost_ends || !whole_ || spec_.incomplete;
+    draft_.lost_ends = draft_.lost_ends || !whole_ || spec_.origin.incomplete;
   }
 
  private:
@@ -44,7 +44,7 @@ class ChannelAdder {
   }
 
   void require(bool present, const char* key) {
-    if (!present && !spec_.incomplete) {
+    if (!present && !spec_.origin.incomplete) {
       complain(spec_.name.at, fmt::format("has no '{}'", key),
                fmt::format("add {}: component.port", key));
     }

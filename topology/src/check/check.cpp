@@ -32,8 +32,8 @@ Plan check(SystemSpec spec, Diagnostics& diagnostics) {
     plan.group = *draft.spec.group;
   }
   plan.drain = draft.not_negative(draft.spec.drain, "drain").value_or(plan.drain);
-  if (draft.spec.components.empty() && !draft.spec.incomplete) {
-    diagnostics.error({draft.spec.source, 1}, "the system has no components",
+  if (draft.spec.components.empty() && !draft.spec.origin.incomplete) {
+    diagnostics.error({draft.spec.origin.source, 1}, "the system has no components",
                       "add one under 'components'");
   }
 

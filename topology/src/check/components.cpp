@@ -15,7 +15,7 @@ constexpr auto built_in_kind_table = std::to_array<BuiltInKind>({
 
 std::string checked_kind(const Draft& draft, const ComponentSpec& spec) {
   std::string kind = spec.kind.value_or("");
-  if (kind.empty() && !spec.kind.faulty() && !spec.incomplete) {
+  if (kind.empty() && !spec.kind.faulty() && !spec.origin.incomplete) {
     draft.diagnostics.error(spec.name.at,
                             fmt::format("component {} has no kind", quote(*spec.name)),
                             "add kind: with a registered name, or external");
@@ -171,7 +171,7 @@ void plan_components(Draft& draft) {
     draft.components.push_back({&spec,
                                 {"input", Dots::refused, draft.diagnostics},
                                 {"output", Dots::refused, draft.diagnostics},
-                                spec.incomplete || component.kind.empty()});
+                                spec.origin.incomplete || component.kind.empty()});
     add_ports(draft, spec);
     if (component.external()) {
       check_external(draft, spec);

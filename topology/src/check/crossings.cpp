@@ -154,12 +154,12 @@ void check_crossings(Draft& draft) {
     if (channel.shape.kind == ChannelKind::blocking) {
       check_lock_users(draft, channel);
     } else if (channel.shape.kind == ChannelKind::events && channel.crosses_processes &&
-               !channel.spec->incomplete && !channel.spec->kind.faulty() &&
+               !channel.spec->origin.incomplete && !channel.spec->kind.faulty() &&
                !channel.spec->delivery.faulty()) {
       check_remote_consumers(draft, channel);
     }
     if (channel.crosses_nodes && !draft.lost_nodes && !channel.spec->via.written() &&
-        !channel.spec->incomplete) {
+        !channel.spec->origin.incomplete) {
       check_links(draft, channel, checked_links);
     }
     channel.sound = channel.sound && draft.diagnostics.error_count() == errors_before;

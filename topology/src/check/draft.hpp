@@ -45,7 +45,7 @@ struct Draft {
 
   /// A name that is not found may be in a section that the reader could not make out.
   std::size_t resolve(const NameIndex& names, const Name& name) const {
-    return name && spec.incomplete ? names.find(*name) : names.resolve(name);
+    return name && spec.origin.incomplete ? names.find(*name) : names.resolve(name);
   }
 
   /// Reports `key` if it is written, as one that does not apply to `where`.

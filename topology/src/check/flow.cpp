@@ -93,7 +93,7 @@ void warn_of_unused_ports(const Draft& draft) {
 
 void check_flow(Draft& draft) {
   check_wait_cycles(draft);
-  if (!draft.lost_ends && !draft.spec.incomplete) {
+  if (!draft.lost_ends && !draft.spec.origin.incomplete) {
     warn_of_unused_ports(draft);
   }
 }

@@ -98,7 +98,7 @@ class Placer {
       return;
     }
     draft_.lost_nodes = true;
-    if ((spec == nullptr || !spec->node.written()) && !draft_.spec.incomplete) {
+    if ((spec == nullptr || !spec->node.written()) && !draft_.spec.origin.incomplete) {
       draft_.diagnostics.error(
           process.at, fmt::format("process {} is on no node", quote(process.name)),
           fmt::format("write processes: {{{}: {{node: {}}}}}", process.name, plan_.nodes[0].name));
@@ -173,7 +173,7 @@ class Placer {
 
   void report_unused() const {
     for (const auto& thread : threads_) {
-      if (thread.index == no_index && !lost_thread_ && !draft_.spec.incomplete) {
+      if (thread.index == no_index && !lost_thread_ && !draft_.spec.origin.incomplete) {
         draft_.diagnostics.warning(
             thread.plan.at, fmt::format("thread {} has no component", quote(thread.plan.name)),
             "name it in a component's 'thread', or remove it");
@@ -181,7 +181,7 @@ class Placer {
     }
     NameIndex unused{"process", Dots::allowed, draft_.diagnostics};
     for (const auto& process : processes_) {
-      if (process.index == no_index && !draft_.spec.incomplete) {
+      if (process.index == no_index && !draft_.spec.origin.incomplete) {
         unused.add(process.spec->name, 0);
         draft_.diagnostics.warning(
             process.plan.at, fmt::format("process {} has no component", quote(process.plan.name)),

@@ -186,17 +186,19 @@ class Shaper {
 
   void check_events() {
     conflict(spec_.realtime, "realtime", spec_.kind.at, "a channel of events", "add kind: state");
-    if (spec_.order == Order::timestamp && !spec_.reorder_window.written() && !spec_.incomplete) {
+    if (spec_.order == Order::timestamp && !spec_.reorder_window.written() &&
+        !spec_.origin.incomplete) {
       draft_.diagnostics.error(
           spec_.order.at, "order: timestamp needs a 'reorder_window'",
           "say how long a message may wait for a silent producer: a duration, or unlimited");
-    } else if (spec_.order != Order::timestamp && !spec_.order.faulty() && !spec_.incomplete) {
+    } else if (spec_.order != Order::timestamp && !spec_.order.faulty() &&
+               !spec_.origin.incomplete) {
       conflict(spec_.reorder_window, "reorder_window", spec_.order.at, "round-robin order",
                "add order: timestamp");
     }
     if (shape_.delivery == Delivery::anycast) {
       check_anycast();
-    } else if (shape_.prefetch && !spec_.delivery.faulty() && !spec_.incomplete) {
+    } else if (shape_.prefetch && !spec_.delivery.faulty() && !spec_.origin.incomplete) {
       conflict(spec_.prefetch, "prefetch", spec_.delivery.at, word_for(shape_.delivery),
                "it is for delivery: anycast");
     }

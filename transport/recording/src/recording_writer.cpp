@@ -57,9 +57,9 @@ RecordingWriter::RecordingWriter(const std::filesystem::path& path, bool overwri
 RecordingWriter::~RecordingWriter() = default;
 
 void RecordingWriter::begin(const SystemSpec& spec, Clock clock) {
-  if (spec.source) {
-    state_->file.add_attachment(std::filesystem::path{spec.source->name}.filename().string(),
-                                "application/yaml", spec.source->text);
+  if (spec.origin.source) {
+    state_->file.add_attachment(std::filesystem::path{spec.origin.source->name}.filename().string(),
+                                "application/yaml", spec.origin.source->text);
   }
   const Duration wall_now = std::chrono::system_clock::now().time_since_epoch();
   state_->log_offset =

@@ -3,9 +3,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
-#include <memory>
 #include <vector>
 
+#include <takt/config/detail/position.hpp>
 #include <takt/config/period.hpp>
 #include <takt/config/setting.hpp>
 #include <takt/config/value.hpp>
@@ -121,8 +121,7 @@ struct ComponentSpec {
   std::vector<InputSpec> inputs;
   std::vector<OutputSpec> outputs;
   std::vector<MethodSpec> methods;
-  /// Set by the reader when a mistake, which it has reported, may have cost a port or a method.
-  bool incomplete = false;
+  detail::Provenance origin;
 };
 
 struct ChannelSpec {
@@ -150,8 +149,7 @@ struct ChannelSpec {
   Setting<int> priority;
   Name via;
   Setting<bool> durable;
-  /// Set by the reader when a mistake, which it has reported, may have cost a key.
-  bool incomplete = false;
+  detail::Provenance origin;
 };
 
 struct PathSpec {
@@ -175,10 +173,7 @@ struct SystemSpec {
 
   /// What relative paths start from. If empty, the working directory.
   std::filesystem::path directory;
-  /// The file that this was read from, if any.
-  std::shared_ptr<const detail::SourceText> source;
-  /// Set by the reader when a mistake, which it has reported, may have cost a whole section.
-  bool incomplete = false;
+  detail::Provenance origin;
 };
 
 }  // namespace takt

@@ -21,4 +21,12 @@ struct Position {
   bool known() const { return source != nullptr; }
 };
 
+/// What the reader notes of a spec besides its keys.
+struct Provenance {
+  /// For a whole system, the file that it was read from, if any.
+  std::shared_ptr<const SourceText> source;
+  /// A mistake, which has been reported, may have cost the spec a key, a port or a section.
+  bool incomplete = false;
+};
+
 }  // namespace takt::detail
