@@ -6,6 +6,7 @@ import os
 import random
 import socket
 import sys
+import time
 from asyncio.subprocess import DEVNULL, PIPE, Process
 from collections import deque
 from pathlib import Path
@@ -85,6 +86,7 @@ class Soak:
         self.log: deque[str] = deque(maxlen=30)
         self.usage: dict[str, list[tuple[int, int]]] = {name: [] for name in SURVIVORS}
         self.sent = self.received = self.repeats = self.kills = 0
+        self.seconds = 0.0
         with socket.create_server(("127.0.0.1", 0)) as listener:
             self.proxy = Proxy(listener.getsockname()[1])
 
@@ -123,6 +125,7 @@ class Soak:
         assert feed
         chance = random.Random(self.options.seed)
         batch = max(self.options.rate // STEPS_PER_SECOND, 1)
+        start = due = time.monotonic()
         for second in range(self.options.seconds):
             moment = chance.randrange(STEPS_PER_SECOND)
             for step in range(STEPS_PER_SECOND):
@@ -132,9 +135,11 @@ class Soak:
                     await self.kill(chance.choice(VICTIMS))
                 elif step == moment:
                     self.proxy.cut()
-                await asyncio.gather(feed.drain(), asyncio.sleep(1 / STEPS_PER_SECOND))
+                due += 1 / STEPS_PER_SECOND
+                await asyncio.gather(feed.drain(), asyncio.sleep(due - time.monotonic()))
             self.sample_usage()
         feed.close()
+        self.seconds = time.monotonic() - start
 
     async def account(self) -> None:
         """Only a message whose handling a kill interrupted may come twice."""
@@ -169,7 +174,7 @@ class Soak:
 
     def report(self) -> None:
         """Compares the second quarter of the run, when all is warm, with the last."""
-        print(f"{self.sent:,} messages in {self.options.seconds} s, all received in order, over "
+        print(f"{self.sent:,} messages in {self.seconds:.0f} s, all received in order, over "
               f"{self.kills} kills and {self.proxy.cuts} cuts; {self.repeats} came twice")
         for name, samples in self.usage.items():
             quarter = len(samples) // 4
