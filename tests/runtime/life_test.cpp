@@ -112,9 +112,38 @@ TEST_F(Life, ThrowsFromStartAndStillStopsWhatHadStarted) {
     self.started = [] { throw std::runtime_error{"no device"}; };
     self.stopped = [this] { journal.add("made safe"); };
   });
-  System system = load("components: {a: {kind: test/broken}}");
+  define("test/later", [this](takt::Setup&, Scripted& self) {
+    self.started = [this] { journal.add("started in vain"); };
+  });
+  System system = load(R"(threads: {both: {}}
+components: {a: {kind: test/broken, thread: both}, b: {kind: test/later, thread: both}})");
   EXPECT_THAT(thrown<RunError>([&] { system.start(); }), HasSubstr("'on_start': no device"));
   EXPECT_THAT(journal.entries(), ElementsAre("made safe"));
+}
+
+TEST_F(Life, DeliversWhatAFailedMethodSentToAComponentThatHadYetToStart) {
+  define("test/hasty", [this](takt::Setup& setup, Scripted& self) {
+    auto out = setup.output<Number>("out");
+    self.started = [out]() mutable { out.send(1); };
+    setup.on_message<Number>("in", [out](Number) mutable {
+      out.send(2);
+      throw std::runtime_error{"unlucky"};
+    });
+    self.stopped = [this] { journal.add("failed"); };
+  });
+  define("test/slow", [this](takt::Setup&, Scripted& self) {
+    self.started = [this] { EXPECT_TRUE(eventually([this] { return journal.has("failed"); })); };
+  });
+  System system = load(R"(threads: {late: {}}
+drain: 1h
+components:
+  hasty: {kind: test/hasty, inputs: {in: uint64}, outputs: {out: uint64}}
+  slow: {kind: test/slow, thread: late}
+  write: {kind: takt/write_lines, params: {path: out.txt}, thread: late}
+channels:
+  numbers: {from: hasty.out, to: [hasty.in, write.in]})");
+  EXPECT_THAT(thrown<RunError>([&] { system.wait(); }), HasSubstr("unlucky"));
+  EXPECT_EQ(read_file(scratch / "out.txt"), "1\n2\n");
 }
 
 TEST_F(Life, StopsCleanlyAtAnyMomentOfTheStart) {

@@ -50,9 +50,12 @@ BridgeTask* Executor::sleeper() const {
 void Executor::start() {
   for (BridgeTask* const task : bridges_) {
     task->call([](Bridge& bridge) { bridge.start(); });
+    if (task->is_broken()) {
+      state_->start_failed = true;
+    }
   }
   for (Instance* const instance : instances_) {
-    if (state_->stop_requested || state_->failed) {
+    if (state_->stop_requested || state_->start_failed) {
       instance->must_finish = true;
     } else if (!instance->must_finish) {
       instance->start();

@@ -71,7 +71,12 @@ void Instance::attach(RunState& run) {
 
 void Instance::start() {
   started_ = true;
-  guard("on_start", [this] { component->on_start(); });
+  try {
+    component->on_start();
+  } catch (...) {
+    state->start_failed = true;
+    fail("on_start");
+  }
 }
 
 void Instance::finish() {

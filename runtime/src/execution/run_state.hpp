@@ -86,6 +86,8 @@ class RunState {
   std::atomic<Ending> ending{Ending::none};
   std::atomic<bool> stop_requested{false};
   std::atomic<bool> failed{false};
+  /// No further component starts. After any other failure they do, to drain what was sent to them.
+  std::atomic<bool> start_failed{false};
   std::atomic<bool> required_finished{false};
   std::atomic<bool> refusals{false};  ///< An output has its first refusal to be logged.
   std::atomic<std::size_t> unfinished{0};

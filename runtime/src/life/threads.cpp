@@ -108,6 +108,7 @@ void Threads::start() {
       }
     } catch (const std::system_error& error) {
       externals_[thread];  // So that wait() sees it to its end.
+      state_->start_failed = true;
       state_->fail(
           fmt::format("cannot start thread {}: {}", quote(executor.plan().name), error.what()));
     }
