@@ -14,9 +14,24 @@ using namespace std::chrono_literals;
 /// Long enough for a first reading of the rates.
 constexpr Duration first_interval = 250ms;
 
+std::int64_t connections_of(const LinkReport& link) {
+  const auto found = link.figures.find("connections");
+  return found != link.figures.end() ? found->second : 0;
+}
+
+/// Whether every link is up, on the connection that it had at the reading before.
+bool links_are_steady(const ReportPair& reports) {
+  return std::ranges::all_of(reports.now.links, [&](const auto& entry) {
+    const auto& [name, link] = entry;
+    const auto before = reports.before.links.find(name);
+    return link.up && before != reports.before.links.end() &&
+           connections_of(before->second) == connections_of(link);
+  });
+}
+
 void take_reading(WatchedSystem& system, ReportPair& reports) {
-  // The node behind a link that was down may have started here since, in new memory.
-  if (std::ranges::any_of(reports.now.links, [](const auto& link) { return !link.second.up; })) {
+  // The node behind any other link may have started here since the last search, in new memory.
+  if (!links_are_steady(reports)) {
     system.attach();
   }
   reports.before = std::exchange(reports.now, system.view().report());
@@ -25,7 +40,7 @@ void take_reading(WatchedSystem& system, ReportPair& reports) {
 void show_live(WatchedSystem& system, Duration interval) {
   const detail::Clock clock;
   Screen screen;
-  ReportPair reports{system.view().report(), system.view().report()};
+  ReportPair reports{{}, system.view().report()};
   bool running = true;
   Time next = clock.now() + std::min(interval, first_interval);
   do {
@@ -34,7 +49,7 @@ void show_live(WatchedSystem& system, Duration interval) {
         take_reading(system, reports);
         running = system.view().running();
       } else if (system.attach()) {
-        reports = {system.view().report(), system.view().report()};
+        reports = {{}, system.view().report()};
         running = true;
       }
       next = detail::after(clock.now(), interval);

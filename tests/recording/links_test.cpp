@@ -13,6 +13,13 @@ class Links : public SystemTest {
     EXPECT_EQ(program.wait().status, 0) << program.err();
   }
 
+  /// Whether a page that `top` prints from now on matches.
+  static bool comes_to_show(const Program& top, const std::string& pattern) {
+    const std::size_t before = top.out().size();
+    return eventually(
+        [&] { return testing::Value(top.out().substr(before), ContainsRegex(pattern)); });
+  }
+
   ReservedPort port;
 };
 
@@ -40,19 +47,38 @@ TEST_F(Links, AreFollowedByTopAsANodeComesGoesAndReturns) {
   Program far{command("run", {"--node", "far"})};
   ASSERT_TRUE(eventually([&] { return !reading().empty(); }));
   Program top{command("top", {"--every", "50ms"})};
-  const auto comes_to_show = [&](const std::string& pattern) {
-    const std::size_t before = top.out().size();
-    return eventually(
-        [&] { return testing::Value(top.out().substr(before), ContainsRegex(pattern)); });
-  };
-  ASSERT_TRUE(comes_to_show("far>near +down"));
+  ASSERT_TRUE(comes_to_show(top, "far>near +down"));
   Program near{command("run", {"--node", "near"})};
-  ASSERT_TRUE(comes_to_show("near>far +up"));
+  ASSERT_TRUE(comes_to_show(top, "near>far +up"));
   near.signal(SIGKILL);
-  ASSERT_TRUE(comes_to_show("far>near +down"));
+  ASSERT_TRUE(comes_to_show(top, "far>near +down"));
   near.wait();
   Program again{command("run", {"--node", "near"})};
-  ASSERT_TRUE(comes_to_show("near>far +up"));
+  ASSERT_TRUE(comes_to_show(top, "near>far +up"));
+  end(top);
+  end(again);
+  end(far);
+}
+
+TEST_F(Links, AreFollowedByTopWhenANodeReturnsBetweenTwoReadings) {
+  Program far{command("run", {"--node", "far"})};
+  Program near{command("run", {"--node", "near"})};
+  ASSERT_TRUE(eventually([&] { return reading()["links"]["far>near"]["up"] == true; }));
+  // Frozen, `far` cannot notice the death, so `top` never sees its link down.
+  far.freeze();
+  near.signal(SIGKILL);
+  near.wait();
+  Program top{command("top", {"--every", "50ms"})};
+  ASSERT_TRUE(comes_to_show(top, "far>near +up(.|\n)*far>near +up(.|\n)*far>near +up"));
+  top.freeze();
+  far.signal(SIGCONT);
+  Program again{command("run", {"--node", "near"})};
+  ASSERT_TRUE(eventually([&] {
+    nlohmann::json link = reading()["links"]["far>near"];
+    return link["connections"] > 1 && link["up"] == true;
+  }));
+  top.signal(SIGCONT);
+  EXPECT_TRUE(comes_to_show(top, "near>far +up"));
   end(top);
   end(again);
   end(far);

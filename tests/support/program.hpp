@@ -74,6 +74,13 @@ class Program {
     }
   }
 
+  /// Returns once all of its threads have stopped. SIGCONT lets it go on.
+  void freeze() {
+    if (siginfo_t change{}; running() && ::kill(id_, SIGSTOP) == 0) {
+      ::waitid(P_PID, static_cast<id_t>(id_), &change, WSTOPPED | WEXITED | WNOWAIT);
+    }
+  }
+
   /// Throws if the program does not end in time.
   Outcome wait() {
     if (!eventually([this] { return !running(); })) {
