@@ -87,8 +87,7 @@ TEST_F(Watch, EchoStartsWithAStatesValueAndEndsWithTheSystem) {
 TEST_F(Watch, AStalledEchoHoldsNothingBackAndSaysHowManyItMissed) {
   Program echo{command("echo", {"numbers"})};
   ASSERT_TRUE(eventually([&] { return pass_number() && !echo.out().empty(); }));
-  echo.signal(SIGSTOP);
-  waitid(P_PID, static_cast<id_t>(echo.id()), nullptr, WSTOPPED);
+  echo.freeze();
   for (int i = 0; i < 1000; ++i) {
     ASSERT_TRUE(pass_number());
   }
