@@ -85,18 +85,23 @@ TEST_F(Watch, EchoStartsWithAStatesValueAndEndsWithTheSystem) {
 }
 
 TEST_F(Watch, AStalledEchoHoldsNothingBackAndSaysHowManyItMissed) {
-  Program echo{command("echo", {"numbers"})};
+  Program echo{command("echo", {"numbers", "--times"})};
   ASSERT_TRUE(eventually([&] { return pass_number() && !echo.out().empty(); }));
   echo.freeze();
   for (int i = 0; i < 1000; ++i) {
     ASSERT_TRUE(pass_number());
   }
   echo.signal(SIGCONT);
-  ASSERT_TRUE(eventually([&] { return echo.out().ends_with(std::to_string(passed - 1) + "\n"); }));
+  const std::string last = ":" + std::to_string(passed - 1) + "}\n";
+  ASSERT_TRUE(eventually([&] { return echo.out().ends_with(last); }));
   echo.signal(SIGINT);
 
   const Outcome outcome = echo.wait();
-  const std::uint64_t missed = passed - std::stoull(outcome.out) - line_count(outcome.out);
+  // It may have fallen behind before its first line too.
+  const auto first = nlohmann::json::parse(outcome.out.substr(0, outcome.out.find('\n')));
+  const auto began_at =
+      first["message"].get<std::uint64_t>() - first["missed"].get<std::uint64_t>();
+  const std::uint64_t missed = passed - began_at - line_count(outcome.out);
   EXPECT_EQ(outcome.status, 0);
   EXPECT_GE(missed, 995U);
   EXPECT_THAT(outcome.err, testing::EndsWith(", " + std::to_string(missed) + " in all\n"));
