@@ -33,8 +33,7 @@ case $way in
     git -C ../takt init --quiet --initial-branch=main
     git -C ../takt add .
     git -C ../takt -c user.name=test -c user.email=test commit --quiet --no-gpg-sign -m Takt
-    build_with_cmake "-DTAKT_URL=file://$work/takt" -DCMAKE_UNITY_BUILD=ON \
-      -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
+    build_with_cmake "-DTAKT_URL=file://$work/takt"
     PATH=$PWD/_deps/takt-build/cli:$PATH
     ;;
   debian_package)

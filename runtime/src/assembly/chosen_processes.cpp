@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <takt/config/detail/diagnostics.hpp>
 #include <takt/config/detail/text.hpp>
 #include <takt/runtime/detail/supervisor.hpp>
 

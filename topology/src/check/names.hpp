@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <takt/config/detail/diagnostics.hpp>
+#include <takt/config/setting.hpp>
 
 namespace takt::detail {
 
