@@ -1,7 +1,8 @@
 find_package(fmt REQUIRED)
+find_package(OpenSSL 3 REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(libnats REQUIRED IMPORTED_TARGET libnats)
 
 takt_library(nats)
 target_link_libraries(takt_nats PUBLIC takt_topology
-  PRIVATE takt_recording fmt::fmt PkgConfig::libnats Threads::Threads)
+  PRIVATE takt_recording fmt::fmt OpenSSL::Crypto PkgConfig::libnats Threads::Threads)

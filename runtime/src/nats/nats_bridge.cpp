@@ -19,6 +19,7 @@ class NatsBridge final : public Bridge {
       : broker_{broker}, process_{process}, channels_{std::move(channels)} {}
 
   std::size_t edit(Deployment& deployment, Diagnostics& /*diagnostics*/) override {
+    nats::keep_openssl_at_exit();  // Before any bridge opens.
     Plan& plan = deployment.plan;
     const std::string broker = plan.brokers[broker_].name;
     const std::size_t host = deployment.add_host(

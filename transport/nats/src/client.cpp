@@ -1,6 +1,7 @@
 #include <takt/transport/nats/detail/client.hpp>
 
 #include <fmt/core.h>
+#include <openssl/crypto.h>
 
 #include <algorithm>
 #include <deque>
@@ -199,6 +200,10 @@ bool Client::up() const {
 
 const Tally& Client::counts() const {
   return parts_->connection.tally;
+}
+
+void keep_openssl_at_exit() {
+  OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
 }
 
 }  // namespace takt::detail::nats

@@ -95,4 +95,8 @@ class Client {
   std::unique_ptr<Parts> parts_;
 };
 
+/// Keeps OpenSSL from freeing its locks at exit, when the library's detached threads may still be
+/// ending. It works only before the process's first use of OpenSSL.
+void keep_openssl_at_exit();
+
 }  // namespace takt::detail::nats
