@@ -69,6 +69,8 @@ void read_process(Fields& fields, ProcessSpec& process) {
   fields.read("restart", process.restart);
   fields.read("restart_limit", process.restart_limit);
   fields.read("gateway_thread", process.gateway_thread);
+  fields.read("optional", process.optional);
+  fields.read("redeliver", process.redeliver);
 }
 
 void read_thread(Fields& fields, ThreadSpec& thread) {

@@ -65,6 +65,8 @@ class Placer {
       process.node = draft_.resolve(draft_.node_names, spec.node);
       process.restart = spec.restart.value_or(process.restart);
       process.restart_limit = spec.restart_limit.value_or(process.restart_limit);
+      process.optional = spec.optional.value_or(process.optional);
+      process.redeliver = spec.redeliver.value_or(process.redeliver);
       if (process.restart == Restart::never && !spec.restart.faulty()) {
         draft_.refuse(spec.restart_limit, "restart_limit", "a process that never restarts",
                       "add restart: on_failure");

@@ -65,6 +65,8 @@ struct ProcessSpec {
   Setting<Restart> restart;
   Setting<std::size_t> restart_limit;
   Name gateway_thread;
+  Setting<bool> optional;
+  Setting<std::size_t> redeliver;
 };
 
 struct ThreadSpec {

@@ -59,6 +59,8 @@ struct ChannelShape {
   bool timed = false;
   /// Consumers signal room, even if no policy above is `wait`.
   bool signal_room = false;
+  /// Messages may carry deadlines of their own, as the requests of a service do.
+  bool deadlines = false;
 };
 
 inline constexpr std::size_t default_prefetch = 4;

@@ -64,6 +64,9 @@ struct ProcessPlan {
   Restart restart = Restart::never;
   std::size_t restart_limit = 5;
   std::size_t gateway_thread = no_index;
+  bool optional = false;  ///< The run goes on if it fails for good.
+  /// How often a message comes again after its handling crashed or threw.
+  std::size_t redeliver = 1;
 };
 
 /// Only threads that have a component or a gateway are listed.

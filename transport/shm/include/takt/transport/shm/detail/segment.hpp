@@ -16,7 +16,7 @@ class SegmentError : public std::runtime_error {
 };
 
 /// Goes up whenever anything in a segment moves or changes its meaning.
-inline constexpr std::uint32_t layout_version = 1;
+inline constexpr std::uint32_t layout_version = 2;
 
 /// A mapped file: a header, a catalog, and a body that starts zeroed. The catalog is copied out and
 /// checked once, so nothing that a peer writes later can change a size or an offset.
