@@ -52,15 +52,26 @@ fs::path library_file(const std::string& name, const fs::path& beside_file) {
 
 }  // namespace
 
-bool load_libraries(const SystemSpec& spec, Diagnostics& diagnostics) {
+std::vector<fs::path> library_files(const SystemSpec& spec) {
   const fs::path beside_file = fs::absolute(spec.directory.empty() ? "." : spec.directory);
-  bool all = true;
+  std::vector<fs::path> files;
+  files.reserve(spec.libraries.size());
   for (const Name& name : spec.libraries) {
+    files.push_back(name ? library_file(*name, beside_file) : fs::path{});
+  }
+  return files;
+}
+
+bool load_libraries(const SystemSpec& spec, Diagnostics& diagnostics) {
+  const std::vector<fs::path> files = library_files(spec);
+  bool all = true;
+  for (std::size_t i = 0; i < files.size(); ++i) {
+    const Name& name = spec.libraries[i];
     if (!name) {
       all = false;
       continue;
     }
-    const fs::path file = library_file(*name, beside_file);
+    const fs::path& file = files[i];
     if (dlopen(file.c_str(), RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE) == nullptr) {
       all = false;
       diagnostics.error(name.at, fmt::format("cannot load library {}: {}", quote(*name), dlerror()),
