@@ -1,7 +1,6 @@
 #include "execution/run_state.hpp"
 
 #include <algorithm>
-#include <cstdio>
 #include <utility>
 
 #include <fmt/format.h>
@@ -10,13 +9,12 @@
 
 namespace takt::detail {
 
-RunState::RunState(const Deployment& deployed, Control& shared, Clock time,
-                   std::function<void(std::string_view)> sink)
+RunState::RunState(const Deployment& deployed, Control& shared, Clock time, Log& log)
     : deployment{deployed},
       control{shared},
       clock{time},
       process_changes(deployed.plan.processes.size()),
-      sink_{std::move(sink)},
+      log_{&log},
       here_(process_changes.size()) {
   for (const ComponentPlan& component : deployment.plan.components) {
     here_[component.process] = deployment.on_node(component.process);
@@ -45,33 +43,37 @@ void RunState::ring_threads(bool whole_node) {
 }
 
 void RunState::log(std::string_view line) {
-  const std::scoped_lock lock{mutex_};
-  if (sink_) {
-    sink_(line);
-  } else {
-    std::fputs(fmt::format("{}\n", line).c_str(), stderr);
+  log_->write(line);
+  // A simulation can outrun any reader, and waiting costs it no simulated time.
+  if (clock.simulated()) {
+    log_->flush();
   }
 }
 
 void RunState::fail(const std::string& reason) {
-  std::unique_lock lock{mutex_};
-  if (failed.exchange(true)) {
-    lock.unlock();
+  if (failure_claimed_.exchange(true)) {
     log("error: " + terminal_safe(reason));
   } else {
     failure_ = terminal_safe(reason);
+    if (on_failure) {
+      on_failure(failure_);
+    }
+    failure_untaken_ = true;
   }
+  failed = true;
   ring_steward();
 }
 
 std::optional<std::string> RunState::take_failure() {
-  const std::scoped_lock lock{mutex_};
-  return std::exchange(failure_, std::nullopt);
+  return failure_untaken_.exchange(false) ? std::optional{failure_} : std::nullopt;
 }
 
 bool RunState::outlives_run(const ChannelPlan& channel) const {
   const bool node_stops = control.node().ending.load(std::memory_order_seq_cst) != 0;
-  return (failed || ending == Ending::interrupted) &&
+  // A component may finish for a stop before the steward has seen the request.
+  const bool interrupted =
+      ending == Ending::interrupted || (ending == Ending::none && stop_requested);
+  return (failed || interrupted) &&
          (channel.crosses_nodes || (channel.crosses_processes && !node_stops));
 }
 

@@ -5,13 +5,13 @@
 #include <cstdint>
 #include <deque>
 #include <functional>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <string_view>
 
 #include <takt/runtime/component.hpp>
 #include <takt/runtime/detail/bridge.hpp>
+#include <takt/runtime/detail/log.hpp>
 #include <takt/transport/shm/detail/control.hpp>
 
 namespace takt::detail {
@@ -47,14 +47,14 @@ struct PeerState {
 /// What the threads of one process share. Any of them may use it.
 class RunState {
  public:
-  RunState(const Deployment& deployed, Control& shared, Clock time,
-           std::function<void(std::string_view)> sink);
+  RunState(const Deployment& deployed, Control& shared, Clock time, Log& log);
 
   /// Wakes whoever steers the life cycle. It is safe in a signal handler.
   void ring_steward() { control.bells()[control.process_bell(deployment.process)].ring(); }
   /// Makes this process's threads, or the whole node's, look at this state again.
   void ring_threads(bool whole_node = false);
 
+  /// In real time it never waits, and allocates nothing.
   void log(std::string_view line);
 
   /// Keeps the first reason, logs any other, and stops the run.
@@ -81,6 +81,8 @@ class RunState {
   Stepper* stepper = nullptr;
   bool restarted = false;
   std::optional<Duration> run_for;
+  /// Hears of the first failure at once, on the thread that failed. It must not wait.
+  std::function<void(const std::string& reason)> on_failure;
 
   std::atomic<RunPhase> phase{RunPhase::running};
   std::atomic<Ending> ending{Ending::none};
@@ -100,10 +102,11 @@ class RunState {
   std::vector<PeerState> peers;
 
  private:
-  std::function<void(std::string_view)> sink_;
+  Log* log_;
   std::vector<bool> here_;
-  std::mutex mutex_;
-  std::optional<std::string> failure_;
+  std::atomic<bool> failure_claimed_{false};  ///< Whoever sets this writes `failure_`.
+  std::atomic<bool> failure_untaken_{false};
+  std::string failure_;
 };
 
 /// The message of the exception that is being handled.

@@ -14,7 +14,8 @@ namespace takt::detail {
 
 std::unique_ptr<Run> Run::load(SystemSpec spec, Diagnostics diagnostics, const LoadOptions& options,
                                Launch how) {
-  auto run = std::make_unique<Run>(prepare(std::move(spec), options, how, diagnostics));
+  auto run = std::make_unique<Run>(prepare(std::move(spec), options, how, diagnostics),
+                                   how.log ? how.log : std::make_shared<Log>(options.log));
   diagnostics.throw_if_errors();
   try {
     run->join(options, how);
@@ -25,10 +26,7 @@ std::unique_ptr<Run> Run::load(SystemSpec spec, Diagnostics diagnostics, const L
                                   quote(deployment.plan.processes[deployment.process].name),
                                   quote(deployment.plan.name), error.what()))};
   }
-  if (std::string warnings = diagnostics.to_string(); !warnings.empty() && !how.supervised) {
-    warnings.pop_back();
-    run->state().log(warnings);
-  }
+  run->log_->write_and_flush(how.supervised ? "" : diagnostics.to_string());
   return run;
 }
 
@@ -39,7 +37,8 @@ void Run::join(const LoadOptions& options, const Launch& how) {
   const bool shared = !how.simulated && (!options.process.empty() || !options.node.empty() ||
                                          deployment.plan.group.has_value());
   memory_.emplace(deployment, builder, clock, shared);
-  state_.emplace(deployment, memory_->control(), clock, options.log);
+  state_.emplace(deployment, memory_->control(), clock, *log_);
+  state_->on_failure = how.on_failure;
   state_->restarted = memory_->restarted();
   state_->run_for = options.run_for;
 
@@ -117,6 +116,12 @@ InputEnd& Run::external_input(std::string_view name, const MessageType& type) {
 
 void Run::start() {
   if (!started_.exchange(true)) {
+    if (simulator_ == nullptr) {
+      if (const auto cause = what_is_thrown([this] { log_->start(); })) {
+        state_->start_failed = true;
+        state_->fail("cannot start a thread: " + *cause);
+      }
+    }
     driver_->start();
     throw_if_failed();
   }
@@ -149,6 +154,7 @@ bool Run::wait(Duration timeout) {
   start();
   const bool ended = driver_->wait(timeout);
   if (ended) {
+    log_->flush();
     throw_if_failed();
   }
   return ended;
@@ -157,6 +163,7 @@ bool Run::wait(Duration timeout) {
 void Run::throw_if_failed() {
   if (state_->failed) {
     driver_->wait(forever);
+    log_->flush();
     if (const std::optional<std::string> reason = state_->take_failure()) {
       throw RunError{*reason};
     }

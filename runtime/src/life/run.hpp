@@ -25,8 +25,10 @@ class Run {
   static std::unique_ptr<Run> load(SystemSpec spec, Diagnostics diagnostics,
                                    const LoadOptions& options, Launch how);
 
-  explicit Run(Prepared prepared)
-      : prepared_{std::move(prepared)}, external_ports_{assembly().deployment} {}
+  Run(Prepared prepared, std::shared_ptr<Log> log)
+      : log_{std::move(log)},
+        prepared_{std::move(prepared)},
+        external_ports_{assembly().deployment} {}
   Run(const Run&) = delete;
   Run& operator=(const Run&) = delete;
   ~Run();
@@ -55,6 +57,7 @@ class Run {
   void add_executors();
   Assembly& assembly() const { return *prepared_.assembly; }
 
+  std::shared_ptr<Log> log_;
   Prepared prepared_;
   ExternalPorts external_ports_;
   Time simulated_now_;

@@ -44,7 +44,8 @@ struct LoadOptions {
   std::optional<Duration> run_for{};
   /// Put times on every message, so that the report has every method's start delay.
   bool timed = false;
-  /// Takes each warning and notice, off the components' threads. By default: standard error.
+  /// Takes each warning and notice, one at a time, on a thread for which no component waits. If it
+  /// falls too far behind, lines are dropped and counted. By default: standard error.
   std::function<void(std::string_view line)> log{};
 };
 

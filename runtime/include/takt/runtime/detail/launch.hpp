@@ -1,9 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
+#include <memory>
 #include <optional>
+#include <string>
 
 #include <takt/runtime/detail/bridge.hpp>
+#include <takt/runtime/detail/log.hpp>
 #include <takt/runtime/system.hpp>
 
 namespace takt::detail {
@@ -14,7 +18,10 @@ struct Launch {
   std::optional<std::uint64_t> seed;
   Bridges bridges;  ///< They edit the deployment after the file's own.
   bool checks_only = false;
-  bool supervised = false;  ///< A supervisor has printed the warnings.
+  bool supervised = false;   ///< A supervisor has printed the warnings.
+  std::shared_ptr<Log> log;  ///< The program's own, in place of one for LoadOptions::log.
+  /// Hears of the run's first failure at once, on the thread that failed. It must not wait.
+  std::function<void(const std::string& reason)> on_failure;
 };
 
 /// Begins a stop of all processes on the node. It is safe in a signal handler.
