@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(takt VERSION 1.0.0 LANGUAGES CXX
+project(takt VERSION 1.1.0 LANGUAGES CXX
         DESCRIPTION "Messaging middleware for real-time distributed objects")
 
 option(TAKT_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
@@ -22,6 +22,7 @@ endif()
 include(GNUInstallDirs)
 include(cmake/targets.cmake)
 include(cmake/analysis.cmake)
+include(cmake/binary_interface.cmake)
 
 foreach(folder core config topology transport runtime cli)
   add_subdirectory(${folder})

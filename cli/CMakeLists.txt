@@ -5,6 +5,7 @@ find_package(nlohmann_json REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
 add_executable(takt ${sources})
 takt_warnings(takt)
+add_dependencies(takt takt_retired)
 # Nothing here is on the message path, and the argument parser is slow to optimise.
 target_compile_options(takt PRIVATE $<$<CONFIG:Release>:-O1>)
 target_include_directories(takt PRIVATE src)

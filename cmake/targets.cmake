@@ -45,7 +45,7 @@ function(takt_library name)
     target_compile_options(takt_${name} PRIVATE -fsanitize=fuzzer-no-link)
   endif()
   set_target_properties(takt_${name} PROPERTIES EXPORT_NAME ${name} INSTALL_RPATH $ORIGIN
-    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+    SOVERSION ${TAKT_BINARY_INTERFACE} VERSION ${TAKT_BINARY_INTERFACE}.${PROJECT_VERSION})
   set_property(GLOBAL APPEND PROPERTY TAKT_LIBRARIES takt_${name})
   install(TARGETS takt_${name} EXPORT takt)
   install(DIRECTORY include/ TYPE INCLUDE)

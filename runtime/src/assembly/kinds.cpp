@@ -1,9 +1,17 @@
 #include "assembly/kinds.hpp"
 
+#include <cxxabi.h>
+#include <dlfcn.h>
+
+#include <cstdlib>
 #include <map>
 #include <mutex>
+#include <stdexcept>
 #include <utility>
 
+#include <fmt/format.h>
+
+#include <takt/config/detail/text.hpp>
 #include <takt/topology/detail/plan.hpp>
 
 #include "built_in/built_in.hpp"
@@ -70,6 +78,30 @@ std::vector<std::string> retry_names() {
 bool register_retry(std::string name, AnyRetry strategy) {
   const std::scoped_lock lock{registered().mutex};
   return registered().strategies.try_emplace(std::move(name), std::move(strategy)).second;
+}
+
+void require_own_class(const std::type_info& type, std::unique_ptr<Component> (*factory)(Setup&)) {
+  Dl_info home{};
+  Dl_info used{};
+  if (dladdr(reinterpret_cast<void*>(factory), &home) == 0 || dladdr(&type, &used) == 0 ||
+      used.dli_fbase == home.dli_fbase) {
+    return;
+  }
+  void* const library = dlopen(home.dli_fname, RTLD_LAZY | RTLD_NOLOAD);
+  if (library == nullptr) {
+    return;
+  }
+  // A search from a handle begins in that library, whatever the program exports.
+  const void* const own = dlsym(library, (std::string{"_ZTI"} + type.name()).c_str());
+  dlclose(library);
+  if (Dl_info found{}; dladdr(own, &found) != 0 && found.dli_fbase == home.dli_fbase) {
+    const std::unique_ptr<char, decltype(&std::free)> name{
+        abi::__cxa_demangle(type.name(), nullptr, nullptr, nullptr), &std::free};
+    throw std::runtime_error{fmt::format(
+        "{} exports a class {} too, whose code would run in place of its own; put each in a "
+        "namespace of its own, or build the library with -fvisibility=hidden",
+        used.dli_fname, quote(name ? name.get() : type.name()))};
+  }
 }
 
 }  // namespace detail

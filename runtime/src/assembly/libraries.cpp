@@ -4,13 +4,15 @@
 
 #include <cstdlib>
 #include <filesystem>
-#include <sstream>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
 #include <fmt/format.h>
 
 #include <takt/config/detail/text.hpp>
+
+#include "assembly/library_loading.hpp"
 
 namespace takt::detail {
 namespace {
@@ -19,17 +21,17 @@ namespace fs = std::filesystem;
 
 std::vector<fs::path> library_folders(const fs::path& beside_file) {
   std::vector<fs::path> folders{beside_file, beside_file / "build"};
-  if (const char* list = std::getenv("TAKT_LIBRARY_PATH")) {
-    std::istringstream entries{list};
-    for (std::string folder; std::getline(entries, folder, ':');) {
-      if (!folder.empty()) {
-        folders.push_back(fs::absolute(folder));
-      }
+  const auto add_listed = [&](const char* variable) {
+    const char* const list = std::getenv(variable);
+    for (const fs::path& folder : folders_in(list != nullptr ? list : "")) {
+      folders.push_back(fs::absolute(folder));
     }
-  }
+  };
+  add_listed("TAKT_LIBRARY_PATH");
   if (Dl_info own{}; dladdr(reinterpret_cast<void*>(&load_libraries), &own) != 0) {
     folders.push_back(fs::absolute(own.dli_fname).parent_path());
   }
+  add_listed("LD_LIBRARY_PATH");
   return folders;
 }
 
@@ -72,9 +74,12 @@ bool load_libraries(const SystemSpec& spec, Diagnostics& diagnostics) {
       continue;
     }
     const fs::path& file = files[i];
-    if (dlopen(file.c_str(), RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE) == nullptr) {
+    try {
+      load_library(file);
+    } catch (const std::runtime_error& fault) {
       all = false;
-      diagnostics.error(name.at, fmt::format("cannot load library {}: {}", quote(*name), dlerror()),
+      diagnostics.error(name.at,
+                        fmt::format("cannot load library {}: {}", quote(*name), fault.what()),
                         file.has_parent_path()
                             ? ""
                             : "give its path, relative to this file, or set TAKT_LIBRARY_PATH");

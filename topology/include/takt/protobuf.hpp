@@ -39,7 +39,7 @@ struct Codec<T> {
 };
 
 template <ProtobufMessage T>
-struct TypeLookup<T> {
+struct TAKT_DETAIL_PER_LIBRARY TypeLookup<T> {
   static const MessageType& find() { return protobuf_message_type(T::descriptor()->full_name()); }
 };
 

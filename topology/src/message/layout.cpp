@@ -18,8 +18,9 @@ Scalar load_scalar(const std::byte* value) {
 }  // namespace
 
 Layout struct_layout(const char* name, std::size_t size,
-                     std::initializer_list<FieldDeclaration> fields) {
-  Layout layout{.kind = ValueKind::structure, .size = size, .type_name = name};
+                     std::initializer_list<FieldDeclaration> fields, void (*construct)(void*)) {
+  Layout layout{
+      .kind = ValueKind::structure, .size = size, .type_name = name, .construct = construct};
   for (const FieldDeclaration& field : fields) {
     Layout& part = layout.parts.emplace_back(field.layout());
     part.name = field.name;

@@ -1,8 +1,12 @@
 #include <takt/topology/detail/protobuf_schema.hpp>
 
+#include <atomic>
 #include <climits>
+#include <cstdio>
+#include <cstdlib>
 #include <set>
 #include <stdexcept>
+#include <utility>
 
 #include <google/protobuf/descriptor.h>
 #include <google/protobuf/descriptor.pb.h>
@@ -26,7 +30,33 @@ void add_with_imports(const protobuf::FileDescriptor& file, protobuf::FileDescri
   file.CopyTo(files.add_file());
 }
 
+/// Set on the thread that loads a library.
+thread_local std::optional<std::string> clash_advice;
+std::atomic<protobuf::LogHandler*> usual_log_handler{nullptr};
+
+void log_while_loading(protobuf::LogLevel level, const char* file, int line,
+                       const std::string& message) {
+  if (clash_advice && level == protobuf::LOGLEVEL_FATAL &&
+      message.find("GeneratedDatabase()->Add") != std::string::npos) {
+    std::fputs(("error: " + *clash_advice + "\n").c_str(), stderr);
+    std::_Exit(2);
+  }
+  if (protobuf::LogHandler* const usual = usual_log_handler) {
+    usual(level, file, line, message);
+  }
+}
+
 }  // namespace
+
+ProtobufClashAdvice::ProtobufClashAdvice(std::string advice) {
+  clash_advice = std::move(advice);
+  usual_log_handler = protobuf::SetLogHandler(&log_while_loading);
+}
+
+ProtobufClashAdvice::~ProtobufClashAdvice() {
+  protobuf::SetLogHandler(usual_log_handler);
+  clash_advice.reset();
+}
 
 std::optional<std::string> generated_protobuf_schema(std::string_view full_name) {
   const protobuf::Descriptor* message =

@@ -2,6 +2,7 @@
 #include <list>
 #include <map>
 #include <mutex>
+#include <set>
 #include <stdexcept>
 
 #include <fmt/format.h>
@@ -29,6 +30,24 @@ class TypeRegistry {
   const MessageType& add(MessageType type) {
     const std::scoped_lock lock{mutex_};
     return add_locked(std::move(type));
+  }
+
+  const MessageType& add_struct(MessageType type, const std::type_info& cpp_type) {
+    const std::scoped_lock lock{mutex_};
+    const MessageType& added = add_locked(std::move(type));
+    const MessageType& first = *by_cpp_type_.try_emplace(&cpp_type, &added).first->second;
+    if (first.name != added.name) {
+      confused_.try_emplace(first.name, added.name);
+      confused_.try_emplace(added.name, first.name);
+    }
+    return added;
+  }
+
+  /// The name of another message that the dynamic linker takes for the same C++ type.
+  std::optional<std::string> confused_with(const std::string& name) {
+    const std::scoped_lock lock{mutex_};
+    const auto found = confused_.find(name);
+    return found == confused_.end() ? std::nullopt : std::optional{found->second};
   }
 
   /// Every type of that name, the first one declared first.
@@ -76,6 +95,9 @@ class TypeRegistry {
 
   std::mutex mutex_;
   std::map<std::string, std::list<MessageType>, std::less<>> types_;
+  /// Two libraries' types have one address here only if they share their other symbols too.
+  std::map<const std::type_info*, const MessageType*> by_cpp_type_;
+  std::map<std::string, std::string> confused_;
 };
 
 /// Never destroyed, because static destructors in any library may still use their types.
@@ -99,6 +121,45 @@ std::string outline_of(const MessageType& type) {
   return fmt::format("a struct of {} bytes ({})", type.shape.size, fmt::join(fields, ", "));
 }
 
+std::optional<std::string> own_conflict(const std::string& name) {
+  const std::vector<const MessageType*> found = type_registry().find(name);
+  for (const MessageType* type : found) {
+    if (!same_type(*type, *found.front())) {
+      const std::string first = outline_of(*found.front());
+      const std::string second = outline_of(*type);
+      return fmt::format(
+          "two different types are named '{}': {} and {}; rename one, or rebuild every library "
+          "from the same header",
+          name, first, second == first ? "one whose fields have other types" : second);
+    }
+  }
+  if (const std::optional<std::string> other = type_registry().confused_with(name)) {
+    return fmt::format(
+        "the types '{}' and '{}' have one C++ name, and share their code because a program or "
+        "library exports it; put each in a namespace of its own",
+        name, *other);
+  }
+  return std::nullopt;
+}
+
+/// Looks into containers too, whose elements are no part of a fingerprint.
+void add_struct_names(const Layout& layout, std::set<std::string>& names) {
+  const bool declared = layout.kind == ValueKind::structure && layout.type_name != "pair";
+  if (declared && !names.insert(layout.type_name).second) {
+    return;
+  }
+  for (const Layout& part : layout.parts) {
+    add_struct_names(part, names);
+  }
+  // A container that is its own element type would never end, and names no struct.
+  if (layout.contents.element != nullptr) {
+    if (const Layout element = layout.contents.element();
+        element.contents.element != layout.contents.element) {
+      add_struct_names(element, names);
+    }
+  }
+}
+
 }  // namespace
 
 const MessageType* find_message_type(std::string_view name) {
@@ -111,23 +172,22 @@ std::vector<std::string> message_type_names() {
 }
 
 std::optional<std::string> message_type_conflict(std::string_view name) {
-  const std::vector<const MessageType*> found = type_registry().find(name);
-  for (const MessageType* type : found) {
-    if (!same_type(*type, *found.front())) {
-      const std::string first = outline_of(*found.front());
-      const std::string second = outline_of(*type);
-      return fmt::format(
-          "two different types are named '{}': {} and {}; rename one, or rebuild every library "
-          "from the same header",
-          name, first, second == first ? "one whose fields have other types" : second);
-    }
+  std::set<std::string> held;
+  for (const MessageType* type : type_registry().find(name)) {
+    add_struct_names(type->layout, held);
   }
-  return std::nullopt;
+  std::optional<std::string> conflict = own_conflict(std::string{name});
+  for (auto part = held.begin(); !conflict && part != held.end(); ++part) {
+    conflict = own_conflict(*part);
+  }
+  return conflict;
 }
 
-const MessageType& register_message_type(Layout layout, const MessageShape& shape) {
+const MessageType& register_message_type(Layout layout, const MessageShape& shape,
+                                         const std::type_info& cpp_type) {
   std::string name = layout.type_name;
-  return type_registry().add({std::move(name), Encoding::object, shape, std::move(layout)});
+  return type_registry().add_struct({std::move(name), Encoding::object, shape, std::move(layout)},
+                                    cpp_type);
 }
 
 const MessageType& protobuf_message_type(std::string_view full_name) {

@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <typeinfo>
 #include <utility>
 
 #include <takt/core/time.hpp>
@@ -103,14 +104,19 @@ void register_kind(std::string kind, ComponentFactory factory);
 
 namespace detail {
 
+/// Throws if the library of `factory` defines the class, and the dynamic linker has put another
+/// class of that name in its place.
+void require_own_class(const std::type_info& type, std::unique_ptr<Component> (*factory)(Setup&));
+
 template <class Class>
-std::unique_ptr<Component> make_component(Setup& setup) {
+TAKT_DETAIL_PER_LIBRARY std::unique_ptr<Component> make_component(Setup& setup) {
+  require_own_class(typeid(Class), &make_component<Class>);
   return std::make_unique<Class>(setup);
 }
 
 /// What TAKT_COMPONENT initialises a static with.
 template <class Class>
-bool register_class(std::string kind) {
+TAKT_DETAIL_PER_LIBRARY bool register_class(std::string kind) {
   register_kind(std::move(kind), &make_component<Class>);
   return true;
 }

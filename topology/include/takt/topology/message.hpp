@@ -11,11 +11,14 @@
 #define TAKT_MESSAGE(Type, name, ...)                                                             \
   _Pragma("GCC diagnostic push")                                                                  \
   _Pragma("GCC diagnostic ignored \"-Winvalid-offsetof\"")                                        \
+  _Pragma("GCC visibility push(hidden)")                                                          \
   inline ::takt::detail::Layout takt_message_layout(::takt::detail::MessageTag<Type>) {           \
     using TaktMessage = Type;                                                                     \
     return ::takt::detail::struct_layout(name, sizeof(TaktMessage),                               \
-                                         {TAKT_DETAIL_FIELDS(__VA_ARGS__)});                      \
+                                         {TAKT_DETAIL_FIELDS(__VA_ARGS__)},                       \
+                                         ::takt::detail::default_constructor<TaktMessage>());     \
   }                                                                                               \
+  _Pragma("GCC visibility pop")                                                                   \
   _Pragma("GCC diagnostic pop")                                                                   \
   [[maybe_unused]] static const ::takt::detail::MessageType& TAKT_DETAIL_JOIN(                    \
       takt_message_, __COUNTER__) = ::takt::detail::message_type<Type>()

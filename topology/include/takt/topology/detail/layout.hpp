@@ -40,6 +40,9 @@ struct Layout {
   std::string type_name;
   std::vector<Layout> parts;  ///< A struct's fields, or an array's element.
   Contents contents;
+  /// Makes a trivially copyable struct with its default values. Null if it has no default
+  /// constructor, and in a layout that was read from a description.
+  void (*construct)(void* place) = nullptr;
 
   std::string name;        ///< As a field of a struct.
   std::size_t offset = 0;  ///< As a field of a struct.

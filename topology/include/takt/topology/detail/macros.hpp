@@ -2,6 +2,12 @@
 
 // What the macros that register types, kinds and strategies are made of.
 
+#include <takt/topology/detail/binary_interface.hpp>
+
+/// Gives each library and program its own copy of a template's instances. The dynamic linker would
+/// otherwise share one among all types of the same C++ name, however they differ.
+#define TAKT_DETAIL_PER_LIBRARY [[gnu::visibility("hidden")]]
+
 #define TAKT_DETAIL_JOIN_NOW(first, second) first##second
 #define TAKT_DETAIL_JOIN(first, second) TAKT_DETAIL_JOIN_NOW(first, second)
 

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <typeinfo>
 #include <vector>
 
 #include <takt/core/detail/shape.hpp>
@@ -55,11 +56,13 @@ const MessageType* find_message_type(std::string_view name);
 /// Every name that find_message_type() knows, sorted, for suggestions.
 std::vector<std::string> message_type_names();
 
-/// If different types have been declared under `name`, a sentence that says how they differ.
+/// If different types have been declared under `name`, or under the name of a struct that it holds,
+/// or as one C++ type, a sentence that says how they differ.
 std::optional<std::string> message_type_conflict(std::string_view name);
 
 /// Adds a struct under its `layout.type_name`.
-const MessageType& register_message_type(Layout layout, const MessageShape& shape);
+const MessageType& register_message_type(Layout layout, const MessageShape& shape,
+                                         const std::type_info& cpp_type);
 
 /// Like find_message_type(), but a struct of that name never hides it. Throws std::runtime_error
 /// if there is no such message.

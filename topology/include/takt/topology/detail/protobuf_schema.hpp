@@ -19,6 +19,18 @@ std::optional<std::string> generated_protobuf_schema(std::string_view full_name)
 
 std::vector<std::string> generated_protobuf_names();
 
+/// Protobuf aborts when a library brings generated code that it has already. While this lives, the
+/// process instead ends with status 2, after protobuf's own words and `advice`.
+///
+/// Threads: one of these at a time.
+class ProtobufClashAdvice {
+ public:
+  explicit ProtobufClashAdvice(std::string advice);
+  ProtobufClashAdvice(const ProtobufClashAdvice&) = delete;
+  ProtobufClashAdvice& operator=(const ProtobufClashAdvice&) = delete;
+  ~ProtobufClashAdvice();
+};
+
 /// A protobuf message type that is known only by its FileDescriptorSet.
 class ProtobufSchema {
  public:

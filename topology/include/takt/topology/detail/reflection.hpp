@@ -6,12 +6,14 @@
 #include <chrono>
 #include <cstddef>
 #include <initializer_list>
+#include <new>
 #include <string>
 #include <type_traits>
 #include <typeinfo>
 #include <utility>
 
 #include <takt/topology/detail/layout.hpp>
+#include <takt/topology/detail/macros.hpp>
 
 /// Makes the global namespace an associated one of every MessageTag, so that TAKT_MESSAGE is found
 /// there as well as in its type's namespace.
@@ -32,7 +34,8 @@ struct FieldDeclaration {
 };
 
 Layout struct_layout(const char* name, std::size_t size,
-                     std::initializer_list<FieldDeclaration> fields);
+                     std::initializer_list<FieldDeclaration> fields,
+                     void (*construct)(void*) = nullptr);
 Layout array_layout(std::size_t size, Layout element);
 /// `count`, marked as counting units of `numerator / denominator` seconds.
 Layout duration_layout(Layout count, std::intmax_t numerator, std::intmax_t denominator);
@@ -83,7 +86,22 @@ constexpr ValueKind scalar_kind() {
 }
 
 template <class T>
-void visit_contents(const void* owner, ElementVisitor visit, void* context) {
+TAKT_DETAIL_PER_LIBRARY void construct_default(void* place) {
+  ::new (place) T();
+}
+
+template <class T>
+TAKT_DETAIL_PER_LIBRARY auto default_constructor() -> void (*)(void*) {
+  if constexpr (std::is_trivially_copyable_v<T> && std::is_default_constructible_v<T>) {
+    return &construct_default<T>;
+  } else {
+    return nullptr;
+  }
+}
+
+template <class T>
+TAKT_DETAIL_PER_LIBRARY void visit_contents(const void* owner, ElementVisitor visit,
+                                            void* context) {
   const T& holder = *static_cast<const T*>(owner);
   if constexpr (ContainerLike<T>) {
     for (const auto& element : holder) {
@@ -96,7 +114,7 @@ void visit_contents(const void* owner, ElementVisitor visit, void* context) {
 }
 
 template <class Qualified>
-Layout layout_of() {
+TAKT_DETAIL_PER_LIBRARY Layout layout_of() {
   using T = std::remove_cv_t<Qualified>;
   if constexpr (DeclaredMessage<T>) {
     return takt_message_layout(MessageTag<T>{});

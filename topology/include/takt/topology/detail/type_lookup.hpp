@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <string>
 #include <type_traits>
+#include <typeinfo>
 #include <vector>
 
 #include <takt/core/detail/codec.hpp>
@@ -33,26 +34,32 @@ constexpr const char* built_in_name() {
   }
 }
 
-/// Finds the MessageType of a `T`. <takt/protobuf.hpp> specialises it.
+/// A `T` under a name that is this library's alone, so that its `object_ops` are too.
 template <class T>
-struct TypeLookup {
-  static const MessageType& find() {
-    if constexpr (built_in_name<T>() != nullptr) {
-      return *find_message_type(built_in_name<T>());
-    } else {
-      static_assert(
-          DeclaredMessage<T>,
-          "This type is not a message. Declare a struct with TAKT_MESSAGE(Type, \"name\", "
-          "fields...), include <takt/protobuf.hpp> for a protobuf message, or use "
-          "std::string, std::vector<std::byte>, bool, std::int64_t, std::uint64_t or "
-          "double.");
-      return register_message_type(layout_of<T>(), message_shape<T>());
-    }
-  }
+struct TAKT_DETAIL_PER_LIBRARY OwnObject {
+  T value;
 };
 
+/// Finds the MessageType of a `T`. <takt/protobuf.hpp> specialises it.
 template <class T>
-const MessageType& message_type() {
+struct TAKT_DETAIL_PER_LIBRARY TypeLookup{static const MessageType &
+                                          find(){if constexpr (built_in_name<T>() != nullptr){
+                                              return *find_message_type(built_in_name<T>());
+}  // namespace takt::detail
+else {
+  static_assert(DeclaredMessage<T>,
+                "This type is not a message. Declare a struct with TAKT_MESSAGE(Type, \"name\", "
+                "fields...), include <takt/protobuf.hpp> for a protobuf message, or use "
+                "std::string, std::vector<std::byte>, bool, std::int64_t, std::uint64_t or "
+                "double.");
+  return register_message_type(layout_of<T>(), message_shape<OwnObject<T>>(), typeid(T));
+}
+}
+}
+;
+
+template <class T>
+TAKT_DETAIL_PER_LIBRARY const MessageType& message_type() {
   static const MessageType& type = TypeLookup<T>::find();
   return type;
 }
