@@ -30,7 +30,8 @@ std::string start_of(const RecordingSummary& summary) {
   if (summary.simulated) {
     return "simulated";
   }
-  return fmt::format("{:%F %T} UTC", fmt::gmtime(static_cast<std::time_t>(summary.start / second)));
+  return fmt::format("{:%F %T} UTC",
+                     fmt::gmtime(static_cast<std::time_t>(summary.start_date() / second)));
 }
 
 std::string storage_of(const McapContents& contents) {
@@ -78,7 +79,7 @@ void print_recording_as_json(const McapContents& contents, const RecordingSummar
   Json facts{{"system", summary.system},
              {"writer", contents.library},
              {"simulated", summary.simulated},
-             {"start_ns", summary.start},
+             {"start_ns", summary.start_date()},
              {"duration_ns", summary.length.count()},
              {"messages", total_messages(summary)},
              {"bytes", contents.size},

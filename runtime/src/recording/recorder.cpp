@@ -89,6 +89,9 @@ class Recorder final : public Bridge {
                                                   : std::optional{context_->start_time()});
       }
       more = capture_->pump();
+      for (const std::string& warning : writer_->take_warnings()) {
+        context_->log(warning);
+      }
     });
     outlast_other_processes();
     return more;

@@ -67,6 +67,9 @@ class Replayer final : public Bridge {
     for (const std::string& notice : choice_.notices) {
       context_->log(notice);
     }
+    for (const std::string& warning : playback_->warnings()) {
+      context_->log(warning);
+    }
     context_->keep_running(true);
     read_next();
   }

@@ -59,6 +59,7 @@ async function main(path) {
       topic: reader.channelsById.get(message.channelId).topic,
       sequence: message.sequence,
       logTime: String(message.logTime),
+      publishTime: String(message.publishTime),
       value: decoders.get(message.channelId)(message.data),
     });
   }

@@ -27,6 +27,7 @@ void Capture::add_observer(Track track, std::unique_ptr<Observer> observer,
 }
 
 bool Capture::pump() {
+  writer_.follow_wall_clock();
   bool more = false;
   const auto give_turns = [&](auto& sources) {
     for (auto& source : sources) {
@@ -59,8 +60,13 @@ void Capture::finish() {
 }
 
 std::string Capture::outcome(const std::filesystem::path& file) const {
-  return fmt::format("recorded {} messages in {}{}", recorded_, file.string(),
-                     missed_ > 0 ? fmt::format(", and missed {} by falling behind", missed_) : "");
+  std::string text =
+      fmt::format("recorded {} messages in {}{}", recorded_, file.string(),
+                  missed_ > 0 ? fmt::format(", and missed {} by falling behind", missed_) : "");
+  for (const std::string& warning : writer_.take_warnings()) {
+    text += "; " + warning;
+  }
+  return text;
 }
 
 bool Capture::take(Tap& tap) {

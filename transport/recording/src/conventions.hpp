@@ -32,6 +32,18 @@ inline std::string closed_key(const std::string& channel, const std::string& pro
 inline constexpr const char* missed_record = "takt.missed";
 inline constexpr const char* gaps_topic = "takt/gaps";
 
+/// With a number after it, one record for each time that the wall clock was set forward: the log
+/// time from which that holds, and how far log times are then ahead of the first clock.
+inline constexpr std::string_view step_record = "takt.clock.";
+inline constexpr const char* ahead_key = "ahead";
+
+/// A publish time cannot be negative. Such a message has zero, and its stamp comes just before it
+/// on this topic, as JSON that ends with these two keys.
+inline constexpr const char* stamps_topic = "takt/stamps";
+inline constexpr std::string_view stamped_channel_key = R"("channel_id":)";
+inline constexpr std::string_view stamp_key = R"("stamp_ns":)";
+
+inline constexpr const char* units_key = "takt.units";
 inline constexpr const char* type_key = "takt.type";
 inline constexpr const char* stamps_key = "takt.stamps";
 inline constexpr const char* producer_key = "takt.from";
@@ -49,8 +61,9 @@ inline std::string property(const McapContents& contents, std::string_view recor
   return found == contents.metadata.end() ? std::string{} : property(found->second, key);
 }
 
-inline std::optional<std::uint64_t> number(std::string_view text) {
-  std::uint64_t value = 0;
+template <class Number = std::uint64_t>
+std::optional<Number> number(std::string_view text) {
+  Number value = 0;
   const auto result = std::from_chars(text.data(), text.data() + text.size(), value);
   return result.ec == std::errc{} ? std::optional{value} : std::nullopt;
 }

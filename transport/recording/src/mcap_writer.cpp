@@ -108,7 +108,7 @@ class McapWriter::File {
       salvage(end_of_data);
       throw;
     }
-    output_.synchronise();
+    output_.finish();
   }
 
   SummaryGroup schemas{Opcode::schema};

@@ -7,6 +7,8 @@
 
 #include <takt/config/detail/text.hpp>
 
+#include "conventions.hpp"
+
 namespace takt::detail {
 
 MessageDecoder::MessageDecoder(const MessageType& type, const McapChannel& channel,
@@ -34,10 +36,16 @@ MessageDecoder::MessageDecoder(const MessageType& type, const McapChannel& chann
   }
   parse_with(json_ ? form_.schema() : *schema);
   if (type.encoding == Encoding::object) {
-    binding_.emplace(form_.layout(), *parsed_->GetDescriptor(), json_);
-    own_schema_ =
-        protobuf && schema->name == form_.schema().name && schema->data == form_.schema().data;
+    FieldBinding::Rules rules{.require_presence = json_};
+    if (channel.properties.contains(conventions::units_key)) {
+      rules.units = parse_units(conventions::property(channel.properties, conventions::units_key));
+    }
+    binding_.emplace(form_.layout(), *parsed_->GetDescriptor(), rules, warnings_);
+    own_schema_ = protobuf && schema->name == form_.schema().name &&
+                  schema->data == form_.schema().data &&
+                  (!rules.units || *rules.units == units_of(form_.layout()));
     message_.resize(type.shape.size);
+    binding_->set_defaults(reinterpret_cast<std::byte*>(message_.data()));
   }
 }
 

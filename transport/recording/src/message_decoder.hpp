@@ -6,6 +6,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <takt/topology/detail/protobuf_schema.hpp>
 
@@ -25,6 +26,9 @@ class MessageDecoder {
   /// Valid until the next call. Throws std::runtime_error if the payload is no such message.
   std::span<const std::byte> decode(std::string_view payload);
 
+  /// A clause for each field that does not arrive as it was recorded.
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
  private:
   void parse_with(const McapSchema& schema);
   void expect_run(const McapSchema& schema);
@@ -33,11 +37,12 @@ class MessageDecoder {
   const MessageType& type_;
   RecordedForm form_;
   bool json_;
-  bool own_schema_ = false;  ///< It is the one that this type would be recorded with.
+  bool own_schema_ = false;  ///< It is the one that this type would be recorded with, units too.
   std::optional<ProtobufSchema> schema_;
   std::unique_ptr<google::protobuf::Message> parsed_;  ///< Null if payloads pass as they are.
   std::optional<FieldBinding> binding_;
   std::string message_;
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace takt::detail

@@ -1,12 +1,15 @@
 #include "output_file.hpp"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <cerrno>
 #include <system_error>
 
 #include <fmt/format.h>
+
+#include <takt/transport/recording/detail/file_writing.hpp>
 
 #include "records.hpp"
 
@@ -19,8 +22,7 @@ constexpr std::size_t spool_block = 64 << 10;
 
 OutputFile::OutputFile(const std::filesystem::path& path, bool overwrite)
     : path_{path},
-      file_{::open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC | (overwrite ? O_TRUNC : O_EXCL),
-                   0666)} {
+      file_{::open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC | (overwrite ? 0 : O_EXCL), 0666)} {
   if (!file_ && errno == EEXIST) {
     throw RecordingError{
         fmt::format("{} exists already; choose another name, or add --overwrite", path.string())};
@@ -28,11 +30,20 @@ OutputFile::OutputFile(const std::filesystem::path& path, bool overwrite)
   if (!file_) {
     fail("create");
   }
+  struct stat status{};
+  ::fstat(file_.get(), &status);
+  if (!S_ISCHR(status.st_mode) && !try_lock_file(file_.get())) {
+    throw RecordingError{fmt::format(
+        "another recorder or takt/write_lines is writing {}; choose another name", path.string())};
+  }
+  if (S_ISREG(status.st_mode)) {
+    cut_back({});
+  }
 }
 
 void OutputFile::append(std::string_view bytes) {
   for (std::string_view rest = bytes; !rest.empty();) {
-    const ssize_t written = ::write(file_.get(), rest.data(), rest.size());
+    const ssize_t written = write_without_signals(file_.get(), rest);
     if (written >= 0) {
       rest.remove_prefix(static_cast<std::size_t>(written));
     } else if (errno != EINTR) {
@@ -50,11 +61,12 @@ void OutputFile::cut_back(Mark mark) {
   end_ = mark;
 }
 
-void OutputFile::synchronise() {
+void OutputFile::finish() {
   // A pipe or a device has nothing to synchronise, and says so with EINVAL.
   if (::fdatasync(file_.get()) != 0 && errno != EINVAL) {
     fail("write");
   }
+  unlock_file(file_.get());
 }
 
 void OutputFile::fail(const char* action) const {

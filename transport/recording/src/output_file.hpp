@@ -9,7 +9,8 @@
 
 namespace takt::detail {
 
-/// A file that grows at its end and keeps its own checksum. Failures throw RecordingError.
+/// A file that grows at its end and keeps its own checksum. It is refused while another writer has
+/// it. Failures throw RecordingError.
 class OutputFile {
  public:
   struct Mark {
@@ -24,8 +25,8 @@ class OutputFile {
   void restart_checksum() { end_.checksum = 0; }
   /// Takes back all that was written after `mark`, the remains of a failed append() too.
   void cut_back(Mark mark);
-  /// Returns once the disk has everything.
-  void synchronise();
+  /// Returns once the disk has everything, and leaves the file to other writers.
+  void finish();
 
  private:
   [[noreturn]] void fail(const char* action) const;

@@ -20,7 +20,8 @@ std::optional<std::string> topic_for(const RecordingSummary& summary, const std:
 
 Playback::Playback(const McapFile& file, const std::vector<WantedChannel>& channels) : file_{file} {
   const RecordingSummary summary = summarise(file.contents());
-  start_ = summary.start;
+  steps_ = summary.steps;
+  start_ = steps_.steady(summary.start);
   std::map<std::string, const WantedChannel*> by_topic;
   for (const WantedChannel& wanted : channels) {
     const std::optional<std::string> topic = topic_for(summary, wanted.name);
@@ -39,6 +40,8 @@ Playback::Playback(const McapFile& file, const std::vector<WantedChannel>& chann
   for (const auto& [id, channel] : file.contents().channels) {
     if (const auto wanted = by_topic.find(channel.topic); wanted != by_topic.end()) {
       add_track(*wanted->second, id, channel);
+      ids.push_back(id);
+    } else if (channel.topic == conventions::stamps_topic) {
       ids.push_back(id);
     }
   }
@@ -59,6 +62,10 @@ void Playback::add_track(const WantedChannel& wanted, std::uint16_t id,
                                      file_.path().string(), quote(wanted.type->name),
                                      fault.what())};
   }
+  for (const std::string& warning : decoders_.back()->warnings()) {
+    warnings_.insert(
+        terminal_safe(fmt::format("warning: replaying {}: {}", quote(wanted.name), warning)));
+  }
   const auto property = [&](const char* key) {
     return conventions::property(channel.properties, key);
   };
@@ -76,20 +83,41 @@ void Playback::add_track(const WantedChannel& wanted, std::uint16_t id,
   if (const auto closed = conventions::number(
           conventions::property(contents, conventions::closed_record,
                                 conventions::closed_key(channel.topic, track.producer)))) {
-    track.closed_after = Duration{static_cast<std::int64_t>(*closed - start_)};
+    track.closed_after = Duration{static_cast<std::int64_t>(steps_.steady(*closed) - start_)};
   }
   tracks_.push_back(std::move(track));
 }
 
+std::optional<McapMessage> Playback::next_of_a_track() {
+  std::optional<McapMessage> message = cursor_->next();
+  for (; message && !track_by_id_.contains(message->channel); message = cursor_->next()) {
+    const auto value_of = [&](std::string_view key) {
+      const std::size_t place = message->data.rfind(key);
+      return place == std::string_view::npos ? std::string_view{}
+                                             : message->data.substr(place + key.size());
+    };
+    const auto id = conventions::number<std::uint16_t>(value_of(conventions::stamped_channel_key));
+    const auto stamp = conventions::number<std::int64_t>(value_of(conventions::stamp_key));
+    if (id && stamp) {
+      negative_stamps_[*id] = *stamp;
+    }
+  }
+  return message;
+}
+
 std::optional<PlayedMessage> Playback::next() {
-  const std::optional<McapMessage> message = cursor_->next();
+  const std::optional<McapMessage> message = next_of_a_track();
   if (!message) {
     return std::nullopt;
   }
   const std::size_t track = track_by_id_.at(message->channel);
-  const std::uint64_t stamp_zero = tracks_[track].stamps == Stamps::data ? 0 : start_;
-  PlayedMessage played{track, Duration{static_cast<std::int64_t>(message->log_time - start_)},
-                       Duration{static_cast<std::int64_t>(message->publish_time - stamp_zero)}};
+  const std::uint64_t log_zero = start_ + steps_.total_at(message->log_time);
+  const std::uint64_t stamp_zero = tracks_[track].stamps == Stamps::data ? 0 : log_zero;
+  const auto negative = negative_stamps_.extract(message->channel);
+  const std::uint64_t published =
+      negative ? static_cast<std::uint64_t>(negative.mapped()) : message->publish_time;
+  PlayedMessage played{track, Duration{static_cast<std::int64_t>(message->log_time - log_zero)},
+                       Duration{static_cast<std::int64_t>(published - stamp_zero)}};
   try {
     played.bytes = decoders_[track]->decode(message->data);
   } catch (const std::runtime_error& fault) {

@@ -15,11 +15,20 @@ RecordingSummary summarise(const McapContents& contents) {
       .simulated = of_run(conventions::clock_key) == "simulated",
       .start = conventions::number(of_run(conventions::start_key))
                    .value_or(contents.times.empty() ? 0 : contents.times.first)};
-  const std::uint64_t end =
+  for (const auto& [name, properties] : contents.metadata) {
+    const auto time = conventions::number(conventions::property(properties, conventions::time_key));
+    const auto ahead =
+        conventions::number(conventions::property(properties, conventions::ahead_key));
+    if (name.starts_with(conventions::step_record) && time && ahead) {
+      summary.steps.add(*time, *ahead);
+    }
+  }
+  const std::uint64_t start = summary.steps.steady(summary.start);
+  const std::uint64_t end = summary.steps.steady(
       conventions::number(
           conventions::property(contents, conventions::end_record, conventions::time_key))
-          .value_or(contents.times.last);
-  summary.length = Duration{std::min<std::uint64_t>(end - std::min(end, summary.start), INT64_MAX)};
+          .value_or(contents.times.last));
+  summary.length = Duration{std::min<std::uint64_t>(end - std::min(end, start), INT64_MAX)};
   for (const auto& [id, channel] : contents.channels) {
     TopicSummary& topic = summary.topics[channel.topic];
     topic.type = conventions::property(channel.properties, conventions::type_key);

@@ -1,14 +1,19 @@
+#include <algorithm>
 #include <chrono>
 #include <map>
+#include <utility>
 #include <vector>
 
 #include <fmt/format.h>
 
+#include <takt/config/detail/scalars.hpp>
+#include <takt/config/detail/text.hpp>
 #include <takt/topology/detail/json.hpp>
 #include <takt/transport/recording/detail/mcap_writer.hpp>
 #include <takt/transport/recording/detail/recording_writer.hpp>
 
 #include "conventions.hpp"
+#include "field_units.hpp"
 #include "recorded_form.hpp"
 
 namespace takt::detail {
@@ -16,6 +21,29 @@ namespace {
 
 constexpr const char* gap_schema =
     R"({"type":"object","properties":{"channel":{"type":"string"},"missed":{"type":"integer"}}})";
+
+constexpr const char* stamp_schema =
+    R"({"type":"object","properties":{"channel":{"type":"string"},"sequence":{"type":"integer"},)"
+    R"("channel_id":{"type":"integer"},"stamp_ns":{"type":"integer"}}})";
+
+/// A smaller change of the wall clock is not followed.
+constexpr Duration least_clock_step = std::chrono::milliseconds{100};
+
+/// The wall clock, and the time at which it showed that.
+std::pair<Time, Duration> read_wall_clock(const Clock& clock) {
+  // A thread that is held up between the readings would see a step where there is none.
+  while (true) {
+    const Time before = clock.now();
+    const Duration wall = std::chrono::system_clock::now().time_since_epoch();
+    if (clock.now() - before < least_clock_step / 10) {
+      return {before, wall};
+    }
+  }
+}
+
+std::uint64_t unless_negative(std::int64_t time) {
+  return static_cast<std::uint64_t>(std::max<std::int64_t>(time, 0));
+}
 
 struct RecordedType {
   RecordedForm form;
@@ -29,14 +57,20 @@ struct OpenTrack {
   RecordedForm* form;
   std::uint16_t id;
   std::uint32_t sequence = 0;
+  bool had_negative_stamp = false;
 };
 
 }  // namespace
 
 struct RecordingWriter::State {
   McapWriter file;
-  /// Log times are unsigned, so this and the sums with it wrap where a time is negative.
-  std::uint64_t log_offset = 0;
+  Clock clock{};
+  /// What is added to a time to log it, from each time on.
+  std::map<Time, Duration> log_offsets{{Time::min(), Duration{0}}};
+  Duration wall_offset{0};  ///< As last seen. It is less than the last log offset if set back.
+  std::vector<std::string> warnings{};
+  std::uint16_t stamps_channel = 0;
+  std::uint32_t negative_stamps = 0;
   std::map<const MessageType*, RecordedType> types{};
   std::vector<OpenTrack> tracks{};
   std::uint16_t gaps_channel = 0;
@@ -46,8 +80,31 @@ struct RecordingWriter::State {
   /// The metadata records that finish() writes.
   std::map<std::string, McapProperties> closing{};
 
-  std::uint64_t logged(Time time) const {
-    return log_offset + static_cast<std::uint64_t>(time.count());
+  /// `time` on the clock that was in force at `then`. The sum wraps, as a replay's difference does.
+  std::int64_t dated(Time time, Time then) const {
+    const Duration offset = std::prev(log_offsets.upper_bound(then))->second;
+    return static_cast<std::int64_t>(static_cast<std::uint64_t>(offset.count()) +
+                                     static_cast<std::uint64_t>(time.count()));
+  }
+
+  std::uint64_t logged(Time time) const { return unless_negative(dated(time, time)); }
+
+  void add_negative_stamp(OpenTrack& track, std::uint64_t log_time, std::int64_t stamp) {
+    if (stamps_channel == 0) {
+      const std::uint16_t schema = file.add_schema({"takt.Stamp", "jsonschema", stamp_schema});
+      stamps_channel = file.add_channel({schema, conventions::stamps_topic, "json"});
+    }
+    if (!std::exchange(track.had_negative_stamp, true)) {
+      warnings.push_back(fmt::format(
+          "warning: channel {} has negative stamps, which MCAP cannot hold; their publish time is "
+          "zero, and the topic {} has their values",
+          quote(track.channel), conventions::stamps_topic));
+    }
+    file.add_message(
+        {stamps_channel, ++negative_stamps, log_time, log_time,
+         fmt::format(R"({{"channel":{},"sequence":{},{}{},{}{}}})", json_string(track.channel),
+                     track.sequence, conventions::stamped_channel_key, track.id,
+                     conventions::stamp_key, stamp)});
   }
 };
 
@@ -61,11 +118,52 @@ void RecordingWriter::begin(const SystemSpec& spec, Clock clock) {
     state_->file.add_attachment(std::filesystem::path{spec.origin.source->name}.filename().string(),
                                 "application/yaml", spec.origin.source->text);
   }
-  const Duration wall_now = std::chrono::system_clock::now().time_since_epoch();
-  state_->log_offset =
-      clock.simulated() ? 0 : static_cast<std::uint64_t>(wall_now.count() - clock.now().count());
+  state_->clock = clock;
+  if (!clock.simulated()) {
+    const auto [now, wall] = read_wall_clock(clock);
+    state_->wall_offset = wall - Duration{now.count()};
+    state_->log_offsets.begin()->second = state_->wall_offset;
+  }
   state_->run = {{conventions::system_key, spec.name.value_or("")},
                  {conventions::clock_key, clock.simulated() ? "simulated" : "wall"}};
+}
+
+void RecordingWriter::note_wall_clock(Time now, Duration wall) {
+  State& state = *state_;
+  const Duration offset = wall - Duration{now.count()};
+  if (std::chrono::abs(offset - state.wall_offset) < least_clock_step) {
+    return;
+  }
+  state.wall_offset = offset;
+  const Duration step = offset - state.log_offsets.rbegin()->second;
+  if (step <= -least_clock_step) {
+    state.warnings.push_back(
+        fmt::format("warning: the wall clock was set back; the recording keeps to the clock as it "
+                    "was, so its dates are {} ahead",
+                    format_duration_briefly(-step)));
+  } else if (step >= least_clock_step) {
+    const Duration ahead = offset - state.log_offsets.begin()->second;
+    state.log_offsets[now] = offset;
+    state.file.add_metadata(
+        fmt::format("{}{}", conventions::step_record, state.log_offsets.size() - 1),
+        {{conventions::time_key, std::to_string(state.logged(now))},
+         {conventions::ahead_key, std::to_string(ahead.count())}});
+    state.warnings.push_back(
+        fmt::format("warning: the wall clock was set forward by {}; the recording's dates follow "
+                    "it from here on",
+                    format_duration_briefly(step)));
+  }
+}
+
+void RecordingWriter::follow_wall_clock() {
+  if (!state_->clock.simulated()) {
+    const auto [now, wall] = read_wall_clock(state_->clock);
+    note_wall_clock(now, wall);
+  }
+}
+
+std::vector<std::string> RecordingWriter::take_warnings() {
+  return std::exchange(state_->warnings, {});
 }
 
 void RecordingWriter::mark_start(std::optional<Time> time) {
@@ -86,6 +184,9 @@ std::size_t RecordingWriter::add_track(const Track& track) {
       {conventions::type_key, track.type->name},
       {conventions::stamps_key, track.stamps == Stamps::data ? "data" : "clock"},
       {conventions::producer_key, track.producer}};
+  if (const FieldUnits units = units_of(type->second.form.layout()); !units.empty()) {
+    properties[conventions::units_key] = format_units(units);
+  }
   if (!track.addressees.empty()) {
     properties[conventions::addressees_key] = track.addressees;
   }
@@ -98,11 +199,15 @@ std::size_t RecordingWriter::add_track(const Track& track) {
 void RecordingWriter::write(std::size_t track, Time sent_at, Time stamp,
                             std::span<const std::byte> message) {
   OpenTrack& open = state_->tracks[track];
-  const std::uint64_t published = open.stamps == Stamps::data
-                                      ? static_cast<std::uint64_t>(stamp.count())
-                                      : state_->logged(stamp);
+  const std::uint64_t logged = state_->logged(sent_at);
+  const std::int64_t published =
+      open.stamps == Stamps::data ? stamp.count() : state_->dated(stamp, sent_at);
+  ++open.sequence;
+  if (published < 0) {
+    state_->add_negative_stamp(open, logged, published);
+  }
   state_->file.add_message(
-      {open.id, ++open.sequence, state_->logged(sent_at), published, open.form->encode(message)});
+      {open.id, open.sequence, logged, unless_negative(published), open.form->encode(message)});
 }
 
 void RecordingWriter::mark_gap(std::size_t track, Time time, std::uint64_t missed) {

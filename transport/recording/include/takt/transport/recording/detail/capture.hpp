@@ -44,7 +44,8 @@ class Capture {
   /// Takes what is left, and completes the file.
   void finish();
 
-  /// A sentence that says how many messages were recorded in `file`, and how many missed.
+  /// A sentence that says how many messages were recorded in `file`, and how many missed. The
+  /// warnings that nobody has taken from the writer follow it.
   std::string outcome(const std::filesystem::path& file) const;
 
  private:

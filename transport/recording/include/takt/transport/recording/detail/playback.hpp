@@ -5,6 +5,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -53,14 +54,24 @@ class Playback {
 
   const std::vector<PlayedTrack>& tracks() const { return tracks_; }
 
+  /// A line for each field that does not arrive as it was recorded.
+  const std::set<std::string>& warnings() const { return warnings_; }
+
   /// Valid until the next call. Throws RecordingError at one that cannot be read.
   std::optional<PlayedMessage> next();
 
  private:
   void add_track(const WantedChannel& wanted, std::uint16_t id, const McapChannel& channel);
 
+  /// The next message of a track. It notes the negative stamps on the way.
+  std::optional<McapMessage> next_of_a_track();
+
   const McapFile& file_;
-  std::uint64_t start_ = 0;
+  ClockSteps steps_;
+  std::uint64_t start_ = 0;  ///< On the recording's first clock.
+  std::set<std::string> warnings_;
+  /// By MCAP channel, the stamp of its next message if that is negative.
+  std::map<std::uint16_t, std::int64_t> negative_stamps_;
   std::vector<PlayedTrack> tracks_;
   std::vector<std::unique_ptr<MessageDecoder>> decoders_;
   std::map<std::uint16_t, std::size_t> track_by_id_;

@@ -6,6 +6,7 @@
 #include <string>
 
 #include <takt/core/time.hpp>
+#include <takt/transport/recording/detail/clock_steps.hpp>
 #include <takt/transport/recording/detail/mcap_file.hpp>
 
 namespace takt::detail {
@@ -27,6 +28,10 @@ struct RecordingSummary {
   Duration length{0};
   std::map<std::string, TopicSummary, std::less<>> topics;
   bool has_gaps = false;
+  ClockSteps steps;
+
+  /// The start on the wall clock as it was last set.
+  std::uint64_t start_date() const { return steps.steady(start) + steps.total_at(UINT64_MAX); }
 };
 
 RecordingSummary summarise(const McapContents& contents);

@@ -8,6 +8,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <takt/config/spec.hpp>
 #include <takt/core/time.hpp>
@@ -36,6 +37,11 @@ class RecordingWriter {
   /// Comes before any message, and stores the file that `spec` was read from. Times are logged as
   /// they are if `clock` is simulated, and otherwise as what the wall clock showed then.
   void begin(const SystemSpec& spec, Clock clock);
+  /// Notes that the wall clock showed `wall` at `now`. If it has been set forward, log times follow
+  /// it from `now` on. They never go back, since they give the messages their order.
+  void note_wall_clock(Time now, Duration wall);
+  /// The same, from a reading of the clock that begin() was given, unless that is simulated.
+  void follow_wall_clock();
   /// Notes the time from which a replay counts. Without one, that is the first message's.
   void mark_start(std::optional<Time> time);
 
@@ -48,6 +54,9 @@ class RecordingWriter {
   void mark_closed(std::size_t track, Time time);
   /// Notes that the run covered the releases before `time`.
   void mark_end(Time time);
+
+  /// The lines that the user has yet to be shown.
+  std::vector<std::string> take_warnings();
 
   void flush();
   void finish();

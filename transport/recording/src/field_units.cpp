@@ -1,0 +1,77 @@
+#include "field_units.hpp"
+
+#include <charconv>
+#include <stdexcept>
+
+#include <fmt/format.h>
+
+#include <takt/config/detail/text.hpp>
+
+#include "recorded_form.hpp"
+
+namespace takt::detail {
+namespace {
+
+std::optional<TimeUnit> parse_unit(std::string_view text) {
+  TimeUnit unit{0, 0};
+  const char* const end = text.data() + text.size();
+  if (const char* const slash = std::from_chars(text.data(), end, unit.numerator).ptr;
+      slash != end) {
+    std::from_chars(slash + 1, end, unit.denominator);
+  }
+  const bool sound = unit.numerator > 0 && unit.denominator > 0 && format_unit(unit) == text;
+  return sound ? std::optional{unit} : std::nullopt;
+}
+
+void add_units(const Layout& layout, const std::string& prefix, FieldUnits& units) {
+  for (const Layout& field : layout.parts) {
+    const Layout& value = is_recorded_as_list(field) ? field.parts.front() : field;
+    const std::string path = prefix + protobuf_identifier(field.name);
+    if (value.kind == ValueKind::structure) {
+      add_units(value, path + ".", units);
+    } else if (const std::optional<TimeUnit> unit = unit_of(value)) {
+      units.emplace(path, *unit);
+    }
+  }
+}
+
+}  // namespace
+
+std::optional<TimeUnit> unit_of(const Layout& value) {
+  return value.kind <= ValueKind::floating ? parse_unit(value.type_name) : std::nullopt;
+}
+
+FieldUnits units_of(const Layout& layout) {
+  FieldUnits units;
+  add_units(layout, "", units);
+  return units;
+}
+
+std::string format_unit(TimeUnit unit) {
+  return fmt::format("{}/{} s", unit.numerator, unit.denominator);
+}
+
+std::string format_units(const FieldUnits& units) {
+  std::string text;
+  for (const auto& [path, unit] : units) {
+    text += fmt::format("{}{}={}", text.empty() ? "" : ",", path, format_unit(unit));
+  }
+  return text;
+}
+
+FieldUnits parse_units(std::string_view text) {
+  FieldUnits units;
+  while (!text.empty()) {
+    const std::string_view entry = text.substr(0, text.find(','));
+    text.remove_prefix(std::min(text.size(), entry.size() + 1));
+    const std::size_t equals = entry.find('=');
+    const std::optional<TimeUnit> unit = parse_unit(entry.substr(equals + 1));
+    if (equals == std::string_view::npos || !unit) {
+      throw std::runtime_error{"its unit " + quote(entry) + " cannot be read"};
+    }
+    units.emplace(entry.substr(0, equals), *unit);
+  }
+  return units;
+}
+
+}  // namespace takt::detail
