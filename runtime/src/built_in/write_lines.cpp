@@ -1,22 +1,20 @@
-#include <fcntl.h>
-#include <poll.h>
-
-#include <cerrno>
-#include <mutex>
+#include <algorithm>
 #include <system_error>
 
+#include <fmt/format.h>
+
 #include <takt/config/detail/text.hpp>
-#include <takt/core/detail/descriptor.hpp>
 #include <takt/topology/detail/json.hpp>
 
 #include "assembly/binding.hpp"
 #include "built_in/built_in.hpp"
+#include "built_in/line_sink.hpp"
 
 namespace takt::detail {
 namespace {
 
-/// Keeps the lines of several writers to standard output whole.
-std::mutex standard_output;
+/// How long a run that is stopping waits for a reader that takes nothing.
+constexpr Duration reader_patience = std::chrono::milliseconds{500};
 
 /// The component that reads the file, if any does.
 const ComponentPlan* reader_of(const Plan& plan, const std::filesystem::path& path) {
@@ -35,6 +33,35 @@ const ComponentPlan* reader_of(const Plan& plan, const std::filesystem::path& pa
   return nullptr;
 }
 
+/// An earlier component of the same node that writes the same file. Whether another node's does
+/// is known only at the start, since that may be on another machine.
+const ComponentPlan* rival_of(const Plan& plan, const ComponentPlan& own,
+                              const std::filesystem::path& path) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  if (standard_stream_at(path) >= 0 || fs::is_other(path, error)) {
+    return nullptr;
+  }
+  const fs::path file = fs::weakly_canonical(fs::absolute(path, error), error);
+  for (const ComponentPlan& other : plan.components) {
+    if (&other == &own) {
+      break;
+    }
+    const Entry* const written =
+        other.kind == write_lines_kind ? find_entry(other.params, "path") : nullptr;
+    if (written == nullptr || written->value.text == "-" ||
+        plan.processes[other.process].node != plan.processes[own.process].node) {
+      continue;
+    }
+    const fs::path theirs = fs::absolute(plan.spec->directory / written->value.text, error);
+    if (!file.empty() &&
+        (fs::equivalent(theirs, path, error) || fs::weakly_canonical(theirs, error) == file)) {
+      return &other;
+    }
+  }
+  return nullptr;
+}
+
 class WriteLines final : public Component {
  public:
   explicit WriteLines(Setup& setup)
@@ -42,6 +69,10 @@ class WriteLines final : public Component {
     Binding& binding = Binding::of(setup);
     if (const ComponentPlan* const reader = reader_of(binding.plan(), path_)) {
       setup.reject("path", "would overwrite the file that " + quote(reader->name) + " reads");
+    }
+    if (const ComponentPlan* const rival = rival_of(binding.plan(), instance_->plan, path_)) {
+      setup.reject("path", "names the file that " + quote(rival->name) +
+                               " writes; give each its own, or send all lines to one of them");
     }
     Method* const method = binding.serve("in", nullptr, std::make_unique<Lines>(*this));
     if (method == nullptr) {
@@ -61,17 +92,20 @@ class WriteLines final : public Component {
   }
 
   void on_start() override {
-    const int how =
-        O_WRONLY | O_CREAT | O_CLOEXEC | (instance_->state->restarted ? O_APPEND : O_TRUNC);
-    file_ = Descriptor{path_ == "-" ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
-                                    : ::open(path_.c_str(), how, 0666)};
-    if (!file_) {
-      fail();
-    }
+    sink_.emplace(path_, instance_->state->restarted,
+                  [this](Duration stalled) { return has_waited_enough(stalled); });
     buffer_.reserve(2 * flush_at_);
   }
 
-  void on_stop() override { flush(); }
+  void on_stop() override {
+    flush();
+    if (left_out_ > 0) {
+      instance_->state->log(terminal_safe(fmt::format(
+          "warning: component {} left out {} lines, because {} was not read while the run stopped",
+          quote(name()), left_out_, sink_->name())));
+    }
+    sink_.reset();
+  }
 
  private:
   class Lines final : public Handler {
@@ -99,40 +133,56 @@ class WriteLines final : public Component {
   }
 
   void flush() {
-    std::unique_lock lock{standard_output, std::defer_lock};
-    if (path_ == "-") {
-      lock.lock();
-    }
-    for (std::string_view left = buffer_; !left.empty();) {
-      const ssize_t count = write(file_.get(), left.data(), left.size());
-      if (count >= 0) {
-        left.remove_prefix(static_cast<std::size_t>(count));
-      } else if (errno == EAGAIN) {
-        pollfd room{.fd = file_.get(), .events = POLLOUT};
-        poll(&room, 1, -1);
-      } else if (errno == EPIPE) {
-        // Its reader has seen enough, as `head` does.
-        instance_->state->stop_requested = true;
-        instance_->state->ring_steward();
-        finish();
-        break;
-      } else if (errno != EINTR) {
+    std::string_view lines = buffer_;
+    if (sink_ && result_ == LineSink::Result::written && !lines.empty()) {
+      try {
+        result_ = sink_->write(lines);
+      } catch (...) {
         buffer_.clear();
-        fail();
+        throw;
       }
+      if (result_ == LineSink::Result::reader_gone) {
+        stop_node();
+        finish();
+      }
+    }
+    if (result_ == LineSink::Result::given_up) {
+      left_out_ += static_cast<std::size_t>(std::ranges::count(lines, '\n'));
     }
     buffer_.clear();
   }
 
-  [[noreturn]] void fail() const {
-    throw std::system_error{errno, std::generic_category(),
-                            "cannot write " + (path_ == "-" ? "standard output" : path_.string())};
+  /// The reader has seen enough, as `head` does.
+  void stop_node() {
+    RunState& state = *instance_->state;
+    state.control.node().ending.replace(0, static_cast<std::uint64_t>(Ending::interrupted),
+                                        std::memory_order_seq_cst);
+    for (std::size_t process = 0; process < state.deployment.plan.processes.size(); ++process) {
+      state.control.bells()[state.control.process_bell(process)].ring();
+    }
+  }
+
+  /// A run in real time that is over gives a slow reader only so long in all. One that is
+  /// interrupted, and still drains, waits for as long as the reader keeps taking lines.
+  bool has_waited_enough(Duration stalled) {
+    const RunState& state = *instance_->state;
+    if (state.phase >= RunPhase::finishing && !state.clock.simulated()) {
+      const Time now = Clock{}.now();
+      over_at_ = std::min(over_at_, now);
+      return std::max(stalled, now - over_at_) >= reader_patience;
+    }
+    const bool interrupted =
+        state.stop_requested || state.failed || state.ending == Ending::interrupted;
+    return interrupted && stalled >= reader_patience;
   }
 
   std::filesystem::path path_;
   Instance* instance_;
   std::optional<JsonPrinter> printer_;
-  Descriptor file_;
+  std::optional<LineSink> sink_;
+  LineSink::Result result_ = LineSink::Result::written;
+  std::size_t left_out_ = 0;
+  Time over_at_ = never;
   std::string buffer_;
   std::size_t flush_at_ = std::size_t{64} << 10;
 };
