@@ -1,8 +1,8 @@
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(watch REQUIRED IMPORTED_TARGET ncursesw prometheus-cpp-pull)
+pkg_check_modules(watch REQUIRED IMPORTED_TARGET ncursesw prometheus-cpp-core)
 
-target_sources(takt PRIVATE attachment.cpp echo.cpp metrics.cpp record.cpp screen.cpp top.cpp
-  top_page.cpp)
+target_sources(takt PRIVATE attachment.cpp echo.cpp metrics.cpp page_server.cpp record.cpp
+  screen.cpp top.cpp top_page.cpp)
 target_include_directories(takt PRIVATE .)
 target_link_libraries(takt PRIVATE takt_recording PkgConfig::watch)
 # The macros of curses have everyday names.

@@ -3,12 +3,13 @@
 #include <map>
 
 #include <fmt/format.h>
-#include <prometheus/exposer.h>
 #include <prometheus/metric_family.h>
+#include <prometheus/text_serializer.h>
 
-#include <takt/runtime/detail/signals_blocked.hpp>
 #include <takt/runtime/system.hpp>
 #include <takt/topology/detail/address.hpp>
+
+#include "page_server.hpp"
 
 namespace takt::cli {
 namespace {
@@ -109,54 +110,36 @@ void add_link_metrics(MetricFamilies& out, const MetricLabels& labels, const Lin
   }
 }
 
-class ReportCollector final : public prometheus::Collectable {
- public:
-  explicit ReportCollector(std::function<Report()> report) : report_{std::move(report)} {}
-
-  std::vector<prometheus::MetricFamily> Collect() const override {
-    const Report report = report_();
-    const MetricLabels system{{"system", report.system}};
-    MetricFamilies out;
-    out.add("uptime_seconds", "Time since the system's start.", system, in_seconds(report.elapsed));
-    for (const auto& [name, channel] : report.channels) {
-      add_channel_metrics(out, with_label(system, "channel", name), channel);
-    }
-    for (const auto& [name, method] : report.methods) {
-      add_method_metrics(out, with_label(system, "method", name), method);
-    }
-    for (const auto& [name, process] : report.processes) {
-      const MetricLabels labels = with_label(system, "process", name);
-      out.add("process_up", "Whether the process is running.", labels, process.up);
-      out.add("process_starts_total", "Starts of the process.", labels, process.starts);
-    }
-    for (const auto& [name, link] : report.links) {
-      add_link_metrics(out, with_label(system, "link", name), link);
-    }
-    return out.take();
+std::string metrics_page(const Report& report) {
+  const MetricLabels system{{"system", report.system}};
+  MetricFamilies out;
+  out.add("uptime_seconds", "Time since the system's start.", system, in_seconds(report.elapsed));
+  for (const auto& [name, channel] : report.channels) {
+    add_channel_metrics(out, with_label(system, "channel", name), channel);
   }
+  for (const auto& [name, method] : report.methods) {
+    add_method_metrics(out, with_label(system, "method", name), method);
+  }
+  for (const auto& [name, process] : report.processes) {
+    const MetricLabels labels = with_label(system, "process", name);
+    out.add("process_up", "Whether the process is running.", labels, process.up);
+    out.add("process_starts_total", "Starts of the process.", labels, process.starts);
+  }
+  for (const auto& [name, link] : report.links) {
+    add_link_metrics(out, with_label(system, "link", name), link);
+  }
+  return prometheus::TextSerializer{}.Serialize(out.take());
+}
 
- private:
-  std::function<Report()> report_;
-};
-
-std::string metrics_binding(const std::string& address) {
+detail::Endpoint metrics_endpoint(const std::string& address) {
   detail::Diagnostics diagnostics;
   const auto endpoint =
       detail::convert_with(detail::parse_endpoint, address, "--metrics", diagnostics);
   diagnostics.throw_if_errors();
-  const bool ipv6 = endpoint->host.find(':') != std::string::npos;
-  return fmt::format("{}:{}", ipv6 ? "[" + endpoint->host + "]" : endpoint->host, endpoint->port);
+  return *endpoint;
 }
 
 }  // namespace
-
-struct MetricsServer::Parts {
-  Parts(std::function<Report()> report, const std::vector<std::string>& options)
-      : collector{std::make_shared<ReportCollector>(std::move(report))}, exposer{options} {}
-
-  std::shared_ptr<prometheus::Collectable> collector;
-  prometheus::Exposer exposer;
-};
 
 MetricsServer::MetricsServer(const Arguments& arguments, std::function<Report()> report) {
   if (!arguments.has("--metrics")) {
@@ -166,29 +149,20 @@ MetricsServer::MetricsServer(const Arguments& arguments, std::function<Report()>
     throw ConfigError{"--metrics is for runs in real time; a simulation has --report"};
   }
   const std::string address = *arguments.get("--metrics");
-  // One thread, so that `report` is never called twice at once; a silent client is soon dropped.
-  const std::vector<std::string> options{"listening_ports",    metrics_binding(address),
-                                         "num_threads",        "1",
-                                         "request_timeout_ms", "2000"};
+  const detail::Endpoint endpoint = metrics_endpoint(address);
   try {
-    const detail::SignalsBlocked blocked;
-    parts_ = std::make_unique<Parts>(std::move(report), options);
+    server_ = std::make_unique<PageServer>(
+        endpoint,
+        PageServer::Page{"/metrics", "text/plain; version=0.0.4; charset=utf-8",
+                         [report = std::move(report)] { return metrics_page(report()); }});
   } catch (const std::runtime_error&) {
     throw RunError{
         fmt::format("cannot serve metrics at {}: the port is taken or reserved, or the host is not "
                     "this machine",
                     address)};
   }
-  parts_->exposer.RegisterCollectable(parts_->collector);
 }
 
-MetricsServer::~MetricsServer() {
-  if (parts_) {
-    // This waits for a report that is being made. Stopping the server as well would hold up the
-    // program's exit for two seconds, so its threads are left to end with the process.
-    parts_->exposer.RemoveCollectable(parts_->collector);
-    [[maybe_unused]] static const Parts* volatile const left_running = parts_.release();
-  }
-}
+MetricsServer::~MetricsServer() = default;
 
 }  // namespace takt::cli

@@ -16,8 +16,9 @@ inline Parameter metrics_parameter() {
           .help = "Serve Prometheus metrics at http://ADDRESS/metrics, such as 127.0.0.1:9464"};
 }
 
-/// Answers Prometheus for as long as it lives, from a thread of its own that takes no signals.
-/// The address stays bound until the program exits.
+class PageServer;
+
+/// Answers Prometheus for as long as it lives, from a thread of its own.
 class MetricsServer {
  public:
   /// Does nothing without `--metrics`. Throws ConfigError if that is not `host:port`, and RunError
@@ -26,8 +27,7 @@ class MetricsServer {
   ~MetricsServer();
 
  private:
-  struct Parts;
-  std::unique_ptr<Parts> parts_;
+  std::unique_ptr<PageServer> server_;
 };
 
 }  // namespace takt::cli

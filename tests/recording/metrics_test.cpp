@@ -46,6 +46,30 @@ TEST_F(Metrics, AreAcceptedByPromtool) {
   EXPECT_EQ(run.wait().status, 0);
 }
 
+TEST_F(Metrics, AreServedAndTheRunEndsWhileOtherClientsAreIdleOrSlow) {
+  describe(ticking);
+  Program run{command("run", {"--metrics", address})};
+  page_with("takt_uptime_seconds");
+  std::vector<detail::Descriptor> idle(300);
+  for (detail::Descriptor& client : idle) {
+    client = dial_loopback(port.number());
+  }
+  const auto say = [](const detail::Descriptor& client, std::string_view text) {
+    return ::send(client.get(), text.data(), text.size(), MSG_NOSIGNAL) > 0;
+  };
+  ASSERT_TRUE(say(idle.back(), "GET /met"));
+
+  EXPECT_THAT(scrape_metrics(port.number()), HasSubstr("takt_uptime_seconds"));
+  // The scrape did not wait for the slow client to be dropped, and the oldest made room for others.
+  std::string answer(15, ' ');
+  EXPECT_TRUE(say(idle.back(), "rics HTTP/1.1\r\n\r\n"));
+  EXPECT_EQ(::recv(idle.back().get(), answer.data(), answer.size(), MSG_WAITALL), 15);
+  EXPECT_EQ(answer, "HTTP/1.1 200 OK");
+  EXPECT_EQ(::recv(idle.front().get(), answer.data(), answer.size(), MSG_DONTWAIT), 0);
+  run.signal(SIGINT);
+  EXPECT_EQ(run.wait().status, 0);
+}
+
 TEST_F(Metrics, HaveEachLinkWithItsTrafficAndTimes) {
   const ReservedPort far;
   describe(ticking_across_nodes(far.number()));
