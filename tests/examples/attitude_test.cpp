@@ -67,12 +67,30 @@ TEST(Attitude, ReadsALogHoweverItWasSaved) {
   }
 }
 
+TEST(Attitude, SkipsARowOfUnitsOrWithABadCellWithAWarning) {
+  for (const auto& [row, warning] : std::vector<std::pair<std::string, std::string>>{
+           {"(s),deg/s,deg/s,deg/s,g,g,g", "it holds units"},
+           {"0,0,,0,0,0,1", "column 3 is not a number"},
+           {"0,0,x,0,0,0,1", "column 3 is not a number"},
+           {"0,0,0,nan,0,0,1", "column 4 is not a number"},
+           {"#REF!,0,0,0,0,0,1", "column 1 is not a number"},
+       }) {
+    const Outcome run = filter_log(std::string{header}.append(row) + "\n0.5,0,0,0,-0.5,0.5,0.5\n");
+    EXPECT_EQ(run.status, 0) << run.err;
+    EXPECT_EQ(run.out, "time,roll,pitch\n0.5,45.000,35.264\n") << row;
+    EXPECT_THAT(run.err, HasSubstr("warning: line 2 of the log: " + warning));
+  }
+}
+
 TEST(Attitude, NamesTheLineOfARowThatCannotBeRead) {
   const std::string start = header + "1,0,0,0,0,0,1\n\n";
   for (const auto& [log, error] : std::vector<std::pair<std::string, std::string>>{
-           {start + "2,0,x,0,0,0,1\n", "line 4 of the log: column 3 is not a number"},
-           {start + "2,0,0,nan,0,0,1\n", "line 4 of the log: column 4 is not a number"},
-           {start + "#REF!,0,0,0,0,0,1\n", "line 4 of the log: column 1 is not a number"},
+           {"Packet number" + header.substr(8) + "1,0,0,0,0,0,1\n", "has no column of times"},
+           {"n,a,b,c,d,e,f\n1,0,0,0,0,0,1\n",
+            "line 1 of the log: the header has no column of times"},
+           {"time_ms" + header.substr(8), "line 1 of the log: column time must be in seconds"},
+           {header + "ms,deg/s,deg/s,deg/s,g,g,g\n", "line 2 of the log: column time must be in"},
+           {header + "1,,0,0,0,0,1\n", "the log has no row"},
            {start + "2,0,0", "line 4 of the log: expected 7 columns, but found 3"},
            {start + "0,0,0,0,0,0,1\n", "line 4 of the log: the time is earlier"},
            {"Time (ms)" + header.substr(8), "line 1 of the log: column time must be in seconds"},
