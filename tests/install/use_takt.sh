@@ -47,6 +47,14 @@ case $way in
     cmake -S . -B build -DCMAKE_BUILD_TYPE=None
     cmake --build build
     takt run system.yaml --for 1s --simulate | grep -c .
+    # A busy machine can hold up any thread, so one of several runs must be free of overruns.
+    for attempt in {1..10}; do
+      takt run system.yaml --for 500ms --report report.json >/dev/null
+      grep -q '"overruns": *0' report.json
+      grep -q '"overruns": *[1-9]' report.json || break
+      ((attempt < 10))
+    done
+    find "$work/root" -name libtakt_runtime.so.1 | grep .
     ctest --test-dir build --no-tests=error --output-on-failure
     exit
     ;;
