@@ -15,7 +15,7 @@ foreach(number RANGE 1 ${last_retired})
     takt_warnings(${stub})
     target_compile_definitions(${stub} PRIVATE
       TAKT_RETIRED="${number}" TAKT_CURRENT="${TAKT_BINARY_INTERFACE}")
-    target_compile_options(${stub} PRIVATE -fno-plt -fno-sanitize=all)
+    target_compile_options(${stub} PRIVATE -fno-sanitize=all)
     target_link_options(${stub} PRIVATE LINKER:-z,now -fno-sanitize=all)
     # ldconfig prefers the highest version, so this one outranks any release that is left over.
     set_target_properties(${stub} PROPERTIES OUTPUT_NAME takt_${name} UNITY_BUILD OFF

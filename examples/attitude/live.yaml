@@ -1,19 +1,20 @@
 # A simulated 1 kHz sensor, a tilt filter, and ten printed rows a second.
 libraries: [attitude_components]
 
+# Each `takes` includes the system call with which a send wakes the next thread.
 components:
   sensor:
     kind: attitude/sensor
     outputs: {imu: attitude.Imu}
     methods:
-      sample: {every: 1kHz, takes: 20us}
+      sample: {every: 1kHz, takes: 200us}
   filter:
     kind: attitude/filter
     params: {time_constant: 500ms}
     inputs: {imu: attitude.Imu}
     outputs: {tilt: attitude.Tilt}
     methods:
-      imu: {takes: 20us}
+      imu: {takes: 200us}
   printer:
     kind: attitude/printer
     params: {stride: 100}

@@ -81,10 +81,12 @@ class LogParser : public takt::Component {
     }
     const auto place_of = [&](const Column& column) {
       const auto name = std::ranges::find_if(names, [&](const std::string& text) {
-        return column.sensor == "time"
-                   ? names_time(text)
-                   : text.starts_with(column.sensor) && text.ends_with(column.axis);
+        return text.starts_with(column.sensor) && text.ends_with(column.axis);
       });
+      if (name == names.end() && column.sensor == "time") {
+        return static_cast<std::size_t>(std::ranges::find_if(headings, names_time) -
+                                        headings.begin());
+      }
       return static_cast<std::size_t>(name - names.begin());
     };
     const bool named = std::any_of(columns_.begin() + 1, columns_.end(), [&](const Column& column) {
@@ -106,10 +108,12 @@ class LogParser : public takt::Component {
     }
   }
 
-  static bool names_time(const std::string& name) {
-    const std::string word = name.substr(0, name.find_first_of(" _"));
-    return name.find("time") != std::string::npos || word == "t" || word == "stamp" ||
-           word == "seconds";
+  /// Whether a heading that does not start with "time" stands for it all the same.
+  static bool names_time(std::string_view heading) {
+    const std::string text = lower(trim(heading.substr(heading.starts_with('#') ? 1 : 0)));
+    const std::string word = text.substr(0, text.find_first_of(" _(["));
+    return text.find("time") != std::string::npos || word == "t" || word == "stamp" ||
+           word == "seconds" || text.ends_with("(s)") || text.ends_with("[s]");
   }
 
   /// What a heading has in brackets, or a fraction of a second that ends it, as in `time_ms`.

@@ -3,6 +3,7 @@ libraries: [pendulum_components]
 threads:
   control: {}   # on a real machine: {cpu: 1, priority: 80}
 
+# A `takes` includes the system call with which a send wakes another thread.
 components:
   plant:
     kind: pendulum/plant
@@ -18,8 +19,8 @@ components:
     inputs: {state: pendulum.State, set_point: double}
     outputs: {force: double, set_point: bool}
     methods:
-      control: {every: 1kHz, starting: 100us, takes: 20us, finish_by: 500us}
-      set_point: {takes: 5us, sends: {set_point: 1}}
+      control: {every: 1kHz, starting: 100us, takes: 150us, finish_by: 500us}
+      set_point: {takes: 100us, sends: {set_point: 1}}
   watchdog:
     kind: pendulum/watchdog
     inputs:
@@ -33,8 +34,8 @@ components:
     inputs: {state: pendulum.State, set_point: bool}
     outputs: {rows: text, set_point: double}
     methods:
-      move: {every: 4s, starting: 2s, takes: 10us, sends: {set_point: 1}}
-      show: {every: 50ms, takes: 20us, sends: {rows: 1}}
+      move: {every: 4s, starting: 2s, takes: 200us, sends: {set_point: 1}}
+      show: {every: 50ms, takes: 500us, sends: {rows: 1}}
       set_point: {takes: 5us}
   terminal:
     kind: takt/write_lines

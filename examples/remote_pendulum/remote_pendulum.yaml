@@ -18,7 +18,7 @@ components:
     inputs: {force: double, brake: bool}
     outputs: {state: pendulum.State}
     methods:
-      step: {every: 1kHz, takes: 20us}
+      step: {every: 1kHz, takes: 100us}
       brake: {takes: 5us}
   controller:
     kind: pendulum/controller
@@ -26,8 +26,8 @@ components:
     inputs: {state: pendulum.State, set_point: double}
     outputs: {force: double, set_point: bool}
     methods:
-      control: {every: 1kHz, starting: 100us, takes: 20us, finish_by: 500us}
-      set_point: {takes: 5us, sends: {set_point: 1}}
+      control: {every: 1kHz, starting: 100us, takes: 150us, finish_by: 500us}
+      set_point: {takes: 100us, sends: {set_point: 1}}
   watchdog:
     kind: pendulum/watchdog
     inputs:
@@ -42,8 +42,8 @@ components:
     inputs: {state: pendulum.State, set_point: bool}
     outputs: {rows: text, set_point: double}
     methods:
-      move: {every: 4s, starting: 2s, takes: 10us, sends: {set_point: 1}}
-      show: {every: 50ms, takes: 20us, sends: {rows: 1}}
+      move: {every: 4s, starting: 2s, takes: 200us, sends: {set_point: 1}}
+      show: {every: 50ms, takes: 500us, sends: {rows: 1}}
       set_point: {takes: 5us}
   terminal:
     kind: takt/write_lines

@@ -58,6 +58,7 @@ TEST(Attitude, ReadsALogHoweverItWasSaved) {
            "\xEF\xBB\xBF" + header + "0.5,0,0,0,-0.5,0.5,0.5\r\n",
            "A title\n\n" + header + "# a note\n\"0.5\", 0, 0, 0, -5E-1, +.5, 0.5,\n,,,,,,\n",
            std::string{"0.5,0,0,0,-0.5,0.5,0.5"},
+           "Packet number,Elapsed (s)" + header.substr(8) + "7,0.5,0,0,0,-0.5,0.5,0.5\n",
            std::string{"# t,a,b,c,d,e,f,note\n0.5,0,0,0,-0.5,0.5,0.5,\n"},
            std::string{"t;a;b;c;d;e;f\n0,5;0;0;0;-0,5;0,5;0,5\n"},
            std::string{"acc_x\tacc_y\tacc_z\tgyro_x\tgyro_y\tgyro_z\ttime\n"
