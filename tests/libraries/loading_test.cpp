@@ -7,6 +7,7 @@
 #include <takt/core/detail/descriptor.hpp>
 #include <takt/takt.hpp>
 
+#include "libraries/library/linked.hpp"
 #include "support/program.hpp"
 
 // The library same_class has other types under these C++ names.
@@ -97,6 +98,11 @@ TEST_F(Libraries, WhatAProgramExportsNeverStandsInForALibrarysOwn) {
   EXPECT_THAT(mistakes_here("{kind: libraries/filter}"), HasSubstr("exports a class 'Filter'"));
   EXPECT_EQ(mistakes_here("{kind: libraries/own_filter}"), "");
   EXPECT_EQ(mistakes_here("{kind: libraries/unique}"), "");
+}
+
+TEST_F(Libraries, ThatAProgramLinksShareTheirClassesWithIt) {
+  EXPECT_EQ(mistakes_here("{kind: libraries/linked}"), "");
+  EXPECT_EQ(mistakes_here("{kind: libraries/linked_only}"), "");
 }
 
 TEST_F(Libraries, OfAnotherInterfaceAreRefusedBeforeTheirCodeRuns) {

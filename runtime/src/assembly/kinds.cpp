@@ -14,6 +14,7 @@
 #include <takt/config/detail/text.hpp>
 #include <takt/topology/detail/plan.hpp>
 
+#include "assembly/library_loading.hpp"
 #include "built_in/built_in.hpp"
 
 namespace takt {
@@ -26,6 +27,7 @@ struct Registered {
                                     {std::string{write_lines_kind}, {&make_write_lines}},
                                     {std::string{relay_kind}, {&make_relay}},
                                     {std::string{ticker_kind}, {&make_ticker}}};
+  std::map<std::string, const std::type_info*> classes;  ///< By kind.
   std::map<std::string, AnyRetry> strategies{
       {"notify", AnyRetry::of(retry::Notify{})}, {"none", AnyRetry::of(retry::None{})},
       {"spin", AnyRetry::of(retry::Spin{})},     {"yield", AnyRetry::of(retry::Yield{})},
@@ -80,7 +82,19 @@ bool register_retry(std::string name, AnyRetry strategy) {
   return registered().strategies.try_emplace(std::move(name), std::move(strategy)).second;
 }
 
-void require_own_class(const std::type_info& type, std::unique_ptr<Component> (*factory)(Setup&)) {
+void register_class(const std::string& kind, const std::type_info& type, ClassFactory factory) {
+  {
+    const std::scoped_lock lock{registered().mutex};
+    // A program and a library that it links may both have seen one TAKT_COMPONENT.
+    if (std::exchange(registered().classes[kind], &type) == &type) {
+      registered().kinds[kind].factory = factory;
+      return;
+    }
+  }
+  register_kind(kind, factory);
+}
+
+void require_own_class(const std::type_info& type, ClassFactory factory) {
   Dl_info home{};
   Dl_info used{};
   if (dladdr(reinterpret_cast<void*>(factory), &home) == 0 || dladdr(&type, &used) == 0 ||
@@ -91,10 +105,12 @@ void require_own_class(const std::type_info& type, std::unique_ptr<Component> (*
   if (library == nullptr) {
     return;
   }
+  // What a program links is one C++ program, in which one name is one class.
+  const bool is_apart = is_loaded_for_a_system(library);
   // A search from a handle begins in that library, whatever the program exports.
   const void* const own = dlsym(library, (std::string{"_ZTI"} + type.name()).c_str());
   dlclose(library);
-  if (Dl_info found{}; dladdr(own, &found) != 0 && found.dli_fbase == home.dli_fbase) {
+  if (Dl_info found{}; is_apart && dladdr(own, &found) != 0 && found.dli_fbase == home.dli_fbase) {
     const std::unique_ptr<char, decltype(&std::free)> name{
         abi::__cxa_demangle(type.name(), nullptr, nullptr, nullptr), &std::free};
     throw std::runtime_error{fmt::format(
@@ -107,11 +123,10 @@ void require_own_class(const std::type_info& type, std::unique_ptr<Component> (*
 }  // namespace detail
 
 void register_kind(std::string kind, ComponentFactory factory) {
-  using FromMacro = std::unique_ptr<Component> (*)(Setup&);
   const std::scoped_lock lock{detail::registered().mutex};
   detail::Kind& entry = detail::registered().kinds[std::move(kind)];
-  const auto* const before = entry.factory.target<FromMacro>();
-  const auto* const now = factory.target<FromMacro>();
+  const auto* const before = entry.factory.target<detail::ClassFactory>();
+  const auto* const now = factory.target<detail::ClassFactory>();
   entry.ambiguous = now != nullptr && (entry.ambiguous || (before != nullptr && *before != *now));
   entry.factory = std::move(factory);
 }

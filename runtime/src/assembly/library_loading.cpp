@@ -81,7 +81,8 @@ class LibraryLoader {
   void load(const fs::path& file) {
     const std::scoped_lock lock{mutex_};
     std::vector<fs::path> needed;
-    if (file.has_parent_path() && !is_loaded(file)) {
+    const bool is_new = !is_loaded(file);
+    if (is_new && file.has_parent_path()) {
       std::set<fs::path> seen;
       needed = inspect(file, seen);
     }
@@ -108,11 +109,18 @@ class LibraryLoader {
         throw std::runtime_error{cause + (lacks_takt ? "; rebuild it with this Takt" : "")};
       }
     }
-    loaded_.insert(library);
+    if (is_new) {
+      loaded_.insert(library);
+    }
     // This finds what only the dynamic linker knew where to look for.
     if (const std::optional<std::string> mismatch = loaded_interface_mismatch()) {
       throw std::runtime_error{*mismatch};
     }
+  }
+
+  bool has_loaded(void* library) {
+    const std::scoped_lock lock{mutex_};
+    return loaded_.contains(library);
   }
 
  private:
@@ -164,6 +172,11 @@ class LibraryLoader {
   std::set<void*> loaded_;
 };
 
+LibraryLoader& library_loader() {
+  static LibraryLoader loader;
+  return loader;
+}
+
 }  // namespace
 
 std::vector<fs::path> folders_in(std::string_view list) {
@@ -178,8 +191,11 @@ std::vector<fs::path> folders_in(std::string_view list) {
 }
 
 void load_library(const fs::path& file) {
-  static LibraryLoader loader;
-  loader.load(file);
+  library_loader().load(file);
+}
+
+bool is_loaded_for_a_system(void* library) {
+  return library_loader().has_loaded(library);
 }
 
 }  // namespace takt::detail

@@ -16,4 +16,7 @@ std::vector<std::filesystem::path> folders_in(std::string_view list);
 /// Threads: any.
 void load_library(const std::filesystem::path& file);
 
+/// Whether load_library() was the first to load the library of that dlopen() handle.
+bool is_loaded_for_a_system(void* library);
+
 }  // namespace takt::detail

@@ -104,9 +104,13 @@ void register_kind(std::string kind, ComponentFactory factory);
 
 namespace detail {
 
-/// Throws if the library of `factory` defines the class, and the dynamic linker has put another
-/// class of that name in its place.
-void require_own_class(const std::type_info& type, std::unique_ptr<Component> (*factory)(Setup&));
+using ClassFactory = std::unique_ptr<Component> (*)(Setup&);
+
+void register_class(const std::string& kind, const std::type_info& type, ClassFactory factory);
+
+/// Throws if `factory` is from one of a system's `libraries` that defines the class, and the
+/// dynamic linker has put another class of that name in its place.
+void require_own_class(const std::type_info& type, ClassFactory factory);
 
 template <class Class>
 TAKT_DETAIL_PER_LIBRARY std::unique_ptr<Component> make_component(Setup& setup) {
@@ -116,8 +120,8 @@ TAKT_DETAIL_PER_LIBRARY std::unique_ptr<Component> make_component(Setup& setup) 
 
 /// What TAKT_COMPONENT initialises a static with.
 template <class Class>
-TAKT_DETAIL_PER_LIBRARY bool register_class(std::string kind) {
-  register_kind(std::move(kind), &make_component<Class>);
+TAKT_DETAIL_PER_LIBRARY bool register_class(const std::string& kind) {
+  register_class(kind, typeid(Class), &make_component<Class>);
   return true;
 }
 

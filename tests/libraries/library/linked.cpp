@@ -1,0 +1,3 @@
+#include "linked.hpp"
+
+TAKT_COMPONENT(Linked, "libraries/linked_only");
