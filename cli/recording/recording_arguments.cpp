@@ -3,7 +3,6 @@
 #include <unistd.h>
 
 #include <cmath>
-#include <csignal>
 #include <sstream>
 #include <system_error>
 
@@ -141,7 +140,6 @@ void prepare_recording_file(const std::filesystem::path& file, const Arguments& 
   if (::access(written.c_str(), W_OK) != 0) {
     refuse(std::generic_category().message(errno));
   }
-  std::signal(SIGXFSZ, SIG_IGN);
 }
 
 }  // namespace takt::cli
