@@ -30,6 +30,7 @@ class Build:
 
 
 TODAY = Build(os.environ["TAKT"], os.environ["TAKT_COMPONENTS"])
+programs = []  # Those that the current test has started.
 
 
 def load(name):
@@ -50,9 +51,12 @@ def restricted(value, model):
     return value
 
 
-def eventually(condition):
-    deadline = time.monotonic() + PATIENCE
+def eventually(condition, patience=PATIENCE):
+    """The condition's last result. The wait fails at once if a program of the test has failed."""
+    deadline = time.monotonic() + patience
     while not (result := condition()) and time.monotonic() < deadline:
+        for program in programs:
+            assert not program.poll(), f"{program.args} ended with status {program.returncode}"
         time.sleep(0.01)
     return result
 
@@ -92,8 +96,10 @@ class Case(unittest.TestCase):
         log = self.enterContext(tempfile.TemporaryFile("a+", errors="replace"))
         program = subprocess.Popen(list(map(str, command)), cwd=self.folder, stderr=log,
                                    stdin=subprocess.DEVNULL, start_new_session=True, **options)
+        programs.append(program)
 
         def end():
+            programs.remove(program)
             if program.poll() is None:
                 program.terminate()
                 try:
@@ -124,7 +130,7 @@ class Case(unittest.TestCase):
                 self.turn.bind("\0takt-test-exchange")
             return self.turn.getsockname()
 
-        self.assertTrue(eventually(attempt), "another test has run exchange.yaml for too long")
+        self.assertTrue(eventually(attempt, 4 * PATIENCE), "another test still runs exchange.yaml")
 
     def reserve_port(self):
         """A port on loopback that the kernel gives to nobody else, and that a server may bind."""

@@ -4,6 +4,7 @@ Only what answers the node is changed: a Pong's times, the totals of credit, and
 Fields that 1.0's wire.proto lacks are ignored, as 1.0 ignores them.
 """
 
+import select
 import socket
 import struct
 import subprocess
@@ -14,7 +15,7 @@ import unittest
 
 from google.protobuf.json_format import MessageToDict
 
-from harness import EXCHANGE, FIXTURES, HERE, PATIENCE, Case, deliveries
+from harness import EXCHANGE, FIXTURES, HERE, PATIENCE, Case, deliveries, eventually
 
 with tempfile.TemporaryDirectory() as generated:
     subprocess.run(["protoc", f"--python_out={generated}", f"-I{HERE}", "wire.proto"], check=True)
@@ -191,10 +192,10 @@ class Link(Case):
 
     def test_a_base_dials_a_robot_of_1_0(self):
         listener = self.enterContext(socket.create_server(("127.0.0.1", 0)))
-        listener.settimeout(PATIENCE)
         self.variables["ROBOT"] = f"127.0.0.1:{listener.getsockname()[1]}"
         self.take_turn()
         base = self.start("run", EXCHANGE, "--node", "base")
+        self.assertTrue(eventually(lambda: select.select([listener], [], [], 0)[0]))
         connection = self.enterContext(listener.accept()[0])
         connection.settimeout(PATIENCE)
         robot = Player(connection, "robot")
