@@ -1,14 +1,18 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <csignal>
 #include <cstdio>
 #include <exception>
 #include <iostream>
 
 #include <takt/config/detail/text.hpp>
+#include <takt/core/detail/descriptor.hpp>
 
 #include "command.hpp"
 #include "man_page.hpp"
+#include "program_log.hpp"
+#include "stop_signals.hpp"
 
 namespace takt::cli {
 namespace {
@@ -81,7 +85,7 @@ int parse_and_run(int count, char** words) {
     declare_command(program, command);
   }
   program.footer(
-      "Exit status: 0 done, or stopped by SIGINT or SIGTERM; 1 failed while running;\n"
+      "Exit status: 0 done, or stopped by SIGINT, SIGTERM or SIGHUP; 1 failed while running;\n"
       "2 a mistake in the system file or the arguments.");
   try {
     program.parse(count, words);
@@ -98,32 +102,40 @@ int parse_and_run(int count, char** words) {
 
 /// Line by line, so that a message of several lines keeps them.
 void print_failure(std::string_view message) {
-  std::cerr << "error: ";
+  std::string text = "error: ";
   do {
     const std::string_view line = message.substr(0, message.find('\n'));
-    std::cerr << detail::terminal_safe(line) << '\n';
+    text += detail::terminal_safe(line) + '\n';
     message.remove_prefix(std::min(line.size() + 1, message.size()));
   } while (!message.empty());
+  print_notice(text);
+}
+
+int exit_status_of(int count, char** words) {
+  try {
+    const int status = parse_and_run(count, words);
+    if (status == exit_done &&
+        (!std::cout.flush() || std::fflush(stdout) != 0 || std::ferror(stdout) != 0) &&
+        stop_signal() != SIGHUP) {
+      print_failure("cannot write to standard output");
+      return exit_failed;
+    }
+    return status;
+  } catch (const ConfigError& error) {
+    print_notice(std::string{error.what()} + '\n');
+    return exit_mistake;
+  } catch (const std::exception& error) {
+    print_failure(error.what());
+    return exit_failed;
+  }
 }
 
 }  // namespace
 }  // namespace takt::cli
 
 int main(int count, char** words) {
-  using namespace takt::cli;
-  try {
-    const int status = parse_and_run(count, words);
-    if (status == exit_done &&
-        (!std::cout.flush() || std::fflush(stdout) != 0 || std::ferror(stdout) != 0)) {
-      print_failure("cannot write to standard output");
-      return exit_failed;
-    }
-    return status;
-  } catch (const takt::ConfigError& error) {
-    std::cerr << error.what() << '\n';
-    return exit_mistake;
-  } catch (const std::exception& error) {
-    print_failure(error.what());
-    return exit_failed;
-  }
+  takt::detail::reserve_standard_descriptors();
+  const int status = takt::cli::exit_status_of(count, words);
+  takt::cli::program_log()->flush();
+  return status;
 }

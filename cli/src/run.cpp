@@ -1,15 +1,18 @@
-#include <cstdlib>
+#include <csignal>
 #include <filesystem>
-#include <iostream>
 #include <set>
 
 #include <takt/runtime/detail/check_system.hpp>
+#include <takt/runtime/detail/closed_on_fork.hpp>
 #include <takt/runtime/detail/launch.hpp>
+#include <takt/runtime/detail/resolved_system.hpp>
 #include <takt/runtime/detail/supervisor.hpp>
+#include <takt/topology/detail/address.hpp>
 #include <takt/topology/detail/check.hpp>
 
 #include "command.hpp"
 #include "metrics.hpp"
+#include "program_log.hpp"
 #include "progress_bar.hpp"
 #include "recording_arguments.hpp"
 #include "stop_signals.hpp"
@@ -19,9 +22,6 @@
 namespace takt::cli {
 namespace {
 
-/// Set for a supervisor's children.
-constexpr const char* supervised_variable = "TAKT_SUPERVISED";
-
 LoadOptions load_options(const Arguments& arguments) {
   return {.process = arguments.get("--process").value_or(""),
           .node = arguments.get("--node").value_or(""),
@@ -30,9 +30,8 @@ LoadOptions load_options(const Arguments& arguments) {
           .timed = arguments.has("--timed")};
 }
 
-std::vector<std::string> child_command(const Arguments& arguments) {
-  std::vector<std::string> command{std::filesystem::read_symlink("/proc/self/exe"), "run",
-                                   std::filesystem::absolute(*arguments.get("FILE"))};
+std::vector<std::string> child_arguments(const Arguments& arguments) {
+  std::vector<std::string> command{"run", std::filesystem::absolute(*arguments.get("FILE"))};
   for (const Parameter& parameter : commands().at("run").parameters) {
     if (parameter.positional() || parameter.name == "--report" || parameter.name == "--metrics") {
       continue;
@@ -59,10 +58,13 @@ std::vector<std::string> nodes_side_by_side(const detail::Plan& plan, const Argu
 }
 
 int supervise(detail::Plan plan, const std::vector<std::size_t>& processes,
-              const Arguments& arguments) {
-  setenv(supervised_variable, "1", 1);
-  detail::Supervisor supervisor{std::move(plan), processes, load_options(arguments).instance,
-                                child_command(arguments)};
+              const detail::ResolvedSystem& resolved, const Arguments& arguments) {
+  detail::Supervisor supervisor{std::move(plan),
+                                processes,
+                                load_options(arguments).instance,
+                                resolved,
+                                child_arguments(arguments),
+                                *program_log()};
   const MetricsServer metrics{arguments, [&] { return supervisor.report(); }};
   std::optional<LentTerminal> terminal;
   if (arguments.has("--replay")) {
@@ -86,17 +88,30 @@ int run_here(SystemSpec spec, detail::Diagnostics diagnostics, const Arguments& 
   detail::Launch how{.simulated = arguments.has("--simulate"),
                      .seed = arguments.get<std::uint64_t>("--seed"),
                      .bridges = std::move(bridges),
-                     .supervised = supervised};
+                     .supervised = supervised,
+                     .log = program_log(),
+                     .on_failure =
+                         [](const std::string& reason) {
+                           program_log()->write("error: " + reason);
+                           begin_time_to_stop();
+                         },
+                     .has_lost_supervisor = has_lost_supervisor};
   System system = detail::launch(std::move(spec), std::move(diagnostics), load_options(arguments),
                                  std::move(how));
   const MetricsServer metrics{arguments, [&] { return system.report(); }};
+  detail::ClosedOnFork closed_on_fork;
+  if (const std::optional<std::string> address = arguments.get("--metrics")) {
+    closed_on_fork.add_listeners(detail::parse_endpoint(*address).value->port);
+  }
   const StopOnSignal stop_on_signal{system};
   int status = exit_done;
   try {
     system.wait();
-  } catch (const RunError& error) {
-    std::cerr << "error: " << error.what() << '\n';
-    status = exit_failed;
+    if (supervised && stop_signal() != 0 && detail::was_stopped_alone(system)) {
+      status = detail::stopped_status(stop_signal());
+    }
+  } catch (const RunError&) {
+    status = exit_failed;  // The reason was logged when it happened.
   }
   if (!supervised) {
     close_with(system.report(), arguments);
@@ -105,10 +120,15 @@ int run_here(SystemSpec spec, detail::Diagnostics diagnostics, const Arguments& 
 }
 
 int run_file(const Arguments& arguments) {
-  const bool supervised = std::getenv(supervised_variable) != nullptr && arguments.has("--process");
-  unsetenv(supervised_variable);
+  const std::optional<detail::ResolvedSystem> inherited =
+      arguments.has("--process") ? detail::ResolvedSystem::inherit() : std::nullopt;
+  const bool supervised = inherited.has_value();
   constexpr Duration beyond_drain = std::chrono::seconds{10};
-  catch_stop_signals(beyond_drain, supervised);
+  catch_stop_signals({.patience = beyond_drain,
+                      .supervised = supervised,
+                      .when_overdue = "error: the system did not stop in time: a method is stuck"});
+  survive_signal(SIGPIPE);
+  survive_signal(SIGXFSZ);
   if (arguments.has("--seed") && !arguments.has("--simulate")) {
     throw ConfigError{"--seed needs --simulate"};
   }
@@ -116,10 +136,12 @@ int run_file(const Arguments& arguments) {
   check_report_path(arguments);
 
   detail::Diagnostics diagnostics;
-  SystemSpec spec = read_system(arguments, diagnostics);
+  SystemSpec spec =
+      supervised ? inherited->read(*arguments.get("FILE"), diagnostics, arguments.all("--set"))
+                 : read_system(arguments, diagnostics);
   detail::Diagnostics of_plan = diagnostics;
   detail::Plan plan = detail::check(spec, of_plan);
-  catch_stop_signals(detail::after(Time{plan.drain}, beyond_drain).time_since_epoch(), supervised);
+  set_time_to_stop(detail::after(Time{plan.drain}, beyond_drain).time_since_epoch());
   const std::vector<std::size_t> processes = detail::chosen_processes(plan, options, of_plan);
   const bool needs_supervisor =
       processes.size() > 1 ||
@@ -127,11 +149,16 @@ int run_file(const Arguments& arguments) {
   const std::vector<std::string> nodes = nodes_side_by_side(plan, arguments, supervised);
   if (!supervised) {
     prepare_recording(arguments, nodes);
+    survive_signal(SIGXFSZ);  // That has ignored it, which every program started from here would.
   }
   if (!needs_supervisor || arguments.has("--simulate") || arguments.has("--process")) {
+    if (!supervised && !arguments.has("--simulate")) {
+      detail::load_libraries_from_copies(spec);
+    }
     return run_here(std::move(spec), std::move(diagnostics), arguments,
                     recording_bridges(arguments, !nodes.empty()), supervised);
   }
+  const detail::ResolvedSystem resolved{spec};
   // One node's machine may lack the others' libraries, so there each process checks its own share.
   if (options.node.empty()) {
     detail::check_system(std::move(spec), diagnostics);
@@ -139,8 +166,8 @@ int run_file(const Arguments& arguments) {
     diagnostics = of_plan;
   }
   diagnostics.throw_if_errors();
-  std::cerr << diagnostics.to_string();
-  return supervise(std::move(plan), processes, arguments);
+  print_notice(diagnostics.to_string());
+  return supervise(std::move(plan), processes, resolved, arguments);
 }
 
 const Registration run_command{

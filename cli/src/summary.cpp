@@ -10,6 +10,7 @@
 #include <takt/config/detail/scalars.hpp>
 #include <takt/config/detail/text.hpp>
 
+#include "program_log.hpp"
 #include "table.hpp"
 
 namespace takt::cli {
@@ -94,7 +95,7 @@ void check_report_path(const Arguments& arguments) {
 }
 
 void close_with(const Report& report, const Arguments& arguments) {
-  std::cerr << summary_of(report);
+  print_notice(summary_of(report));
   if (const std::optional<std::string> path = arguments.get("--report")) {
     std::ofstream file;
     if (*path != "-") {

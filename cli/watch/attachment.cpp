@@ -2,7 +2,6 @@
 
 #include <unistd.h>
 
-#include <csignal>
 #include <thread>
 
 #include <fmt/format.h>
@@ -10,6 +9,8 @@
 #include <takt/config/detail/text.hpp>
 #include <takt/runtime/system.hpp>
 
+#include "program_log.hpp"
+#include "stop_signals.hpp"
 #include "system_file.hpp"
 
 namespace takt::cli {
@@ -32,17 +33,6 @@ std::string other_causes(const std::string& instance) {
   return causes;
 }
 
-volatile std::sig_atomic_t watching_interrupted = 0;
-
-/// A second signal ends the program as usual, even in a write that is blocked.
-void catch_interruptions() {
-  struct sigaction action{};
-  action.sa_handler = [](int) { watching_interrupted = 1; };
-  action.sa_flags = SA_RESETHAND | SA_RESTART;
-  sigaction(SIGINT, &action, nullptr);
-  sigaction(SIGTERM, &action, nullptr);
-}
-
 }  // namespace
 
 std::vector<Parameter> watch_parameters(std::vector<Parameter> own) {
@@ -54,34 +44,64 @@ std::vector<Parameter> watch_parameters(std::vector<Parameter> own) {
   return own;
 }
 
-WatchedSystem::WatchedSystem(const Arguments& arguments)
-    : node_{arguments.get("--node").value_or("")},
-      instance_{arguments.get("--instance").value_or("")} {
+WatchedSystem::WatchedSystem(const Arguments& arguments, Duration time_to_stop) {
   // Only the name matters, so a variable that is set where the system runs need not be set here.
   detail::Diagnostics diagnostics;
   spec_ = read_system(arguments, diagnostics);
   if (!spec_.name || !spec_.origin.source) {
     diagnostics.throw_if_errors();
   }
-  catch_interruptions();
-  for (Duration waited{0}; !attach(); waited += longest_nap) {
-    if (waited >= time_to_appear) {
+  wanted_ = {.system = *spec_.name,
+             .node = arguments.get("--node").value_or(""),
+             .instance = arguments.get("--instance").value_or(""),
+             .file = detail::View::file_of(spec_)};
+  catch_stop_signals({.patience = time_to_stop,
+                      .second_signal_kills = true,
+                      .when_overdue = "error: nobody reads the output, so the rest of it is lost"});
+  for (Duration waited{0}; !find_run(); waited += longest_nap) {
+    if (wanted_.or_another_file) {
       diagnostics.throw_if_errors();
-      throw RunError{fmt::format("{}system {} is not running on this machine{}",
-                                 node_.empty() ? "" : "node " + detail::quote(node_) + " of ",
-                                 detail::quote(*spec_.name), other_causes(instance_))};
+      throw RunError{
+          fmt::format("{}system {} is not running on this machine{}",
+                      wanted_.node.empty() ? "" : "node " + detail::quote(wanted_.node) + " of ",
+                      detail::quote(*spec_.name), other_causes(wanted_.instance))};
     }
+    wanted_.or_another_file = waited >= time_to_appear;
     std::this_thread::sleep_for(longest_nap);
   }
+  if (const std::string file = view_->file(); !file.empty() && file != wanted_.file) {
+    print_notice(
+        detail::terminal_safe(fmt::format(
+            "warning: no run of {} was found, so this is the run of {}, which has the same "
+            "system name",
+            wanted_.file, file)) +
+        '\n');
+    wanted_.file = file;
+  }
+  wanted_.or_another_file = false;
 }
 
 bool WatchedSystem::attach() {
-  std::optional<detail::View> view = detail::View::attach(*spec_.name, node_, instance_);
+  try {
+    return find_run();
+  } catch (const RunError&) {
+    return false;  // A second run has appeared. The one that is being watched is still the right
+                   // one.
+  }
+}
+
+bool WatchedSystem::find_run() {
+  std::optional<detail::View> view = detail::View::watch(wanted_);
   if (!view || !view->running()) {
     return false;
   }
   view_ = std::move(view);
   return true;
+}
+
+std::unique_ptr<detail::Observer> WatchedSystem::timed_observer(const detail::ChannelView& seen) {
+  view_->want_times(seen);
+  return seen.wiring->observer();
 }
 
 const detail::ChannelView& WatchedSystem::channel(const std::string& name) {
@@ -124,7 +144,7 @@ bool WatchedSystem::pause(Duration duration) {
 }
 
 bool WatchedSystem::interrupted() {
-  return watching_interrupted != 0;
+  return stop_requested();
 }
 
 }  // namespace takt::cli

@@ -2,6 +2,7 @@
 
 // What the commands that watch a running system have in common.
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -16,12 +17,14 @@ namespace takt::cli {
 /// FILE, then `own`, then the options that choose among running systems.
 std::vector<Parameter> watch_parameters(std::vector<Parameter> own);
 
-/// The running system that the arguments name. While there is one, SIGINT and SIGTERM only end
-/// the watching.
+/// The running system that the arguments name. While there is one, SIGINT, SIGTERM and SIGHUP
+/// only end the watching.
 class WatchedSystem {
  public:
-  /// Throws if it is not running.
-  explicit WatchedSystem(const Arguments& arguments);
+  /// Throws if it is not running, or if several runs are. After a signal the program has
+  /// `time_to_stop`, even if its output is blocked.
+  explicit WatchedSystem(const Arguments& arguments,
+                         Duration time_to_stop = std::chrono::seconds{2});
 
   const SystemSpec& spec() const { return spec_; }
   detail::View& view() { return *view_; }
@@ -33,14 +36,18 @@ class WatchedSystem {
   const detail::ChannelView& channel(const std::string& name);
   std::vector<std::string> channel_names();
 
+  /// An observer of a channel whose producers put times on their messages from now on.
+  std::unique_ptr<detail::Observer> timed_observer(const detail::ChannelView& seen);
+
   /// Waits, and says whether to go on: not once the system has ended or a signal has come.
   bool pause(Duration duration);
   static bool interrupted();
 
  private:
+  bool find_run();
+
   SystemSpec spec_;
-  std::string node_;
-  std::string instance_;
+  detail::View::Wanted wanted_;
   std::optional<detail::View> view_;
 };
 

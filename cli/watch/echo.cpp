@@ -5,9 +5,9 @@
 #include <takt/config/detail/text.hpp>
 #include <takt/runtime/system.hpp>
 #include <takt/topology/detail/json.hpp>
-#include <takt/transport/recording/detail/capture.hpp>
 
 #include "attachment.hpp"
+#include "program_log.hpp"
 
 namespace takt::cli {
 namespace {
@@ -25,8 +25,8 @@ class LossNotices {
   void tell() {
     if (untold_ > 0) {
       total_ += untold_;
-      std::cerr << fmt::format("warning: missed {} messages by falling behind, {} in all\n",
-                               std::exchange(untold_, 0), total_);
+      program_log()->write(fmt::format("warning: missed {} messages by falling behind, {} in all",
+                                       std::exchange(untold_, 0), total_));
       next_ = clock_.now() + std::chrono::seconds{1};
     }
   }
@@ -49,7 +49,7 @@ class EchoPrinter {
     try {
       json_.append(line_, message.bytes());
     } catch (const std::runtime_error& error) {
-      std::cerr << "warning: " << detail::terminal_safe(error.what()) << '\n';
+      program_log()->write("warning: " + detail::terminal_safe(error.what()));
       return false;
     }
     std::cout << line_ << (times_ ? "}\n" : "\n");
@@ -76,9 +76,8 @@ int echo_channel(const Arguments& arguments) {
   const std::optional<std::uint64_t> count = arguments.get<std::uint64_t>("--count");
   WatchedSystem system{arguments};
   const detail::ChannelView& channel = system.channel(*arguments.get("CHANNEL"));
-  const std::unique_ptr<detail::Observer> observer = arguments.has("--times")
-                                                         ? detail::timed_observer(*channel.wiring)
-                                                         : channel.wiring->observer();
+  const std::unique_ptr<detail::Observer> observer =
+      arguments.has("--times") ? system.timed_observer(channel) : channel.wiring->observer();
   EchoPrinter printer{channel, arguments.has("--times")};
   LossNotices losses;
   std::uint64_t printed = 0;

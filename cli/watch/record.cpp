@@ -1,4 +1,3 @@
-#include <iostream>
 #include <map>
 #include <set>
 
@@ -7,6 +6,7 @@
 #include <takt/transport/recording/detail/capture.hpp>
 
 #include "attachment.hpp"
+#include "program_log.hpp"
 #include "recording_arguments.hpp"
 
 namespace takt::cli {
@@ -35,8 +35,8 @@ std::set<std::string> channels_to_record(WatchedSystem& system, const Arguments&
           channel.type.portable) {
         names.insert(name);
       } else {
-        std::cerr << "warning: not recorded: "
-                  << detail::terminal_safe(why_unobservable(name, channel)) << '\n';
+        program_log()->write("warning: not recorded: " +
+                             detail::terminal_safe(why_unobservable(name, channel)));
       }
     }
   }
@@ -47,7 +47,8 @@ int record_running_system(const Arguments& arguments) {
   const std::string file = *arguments.get("OUT.mcap");
   const Duration length = arguments.get<Duration>("--for").value_or(detail::forever);
   prepare_recording_file(file, arguments);
-  WatchedSystem system{arguments};
+  // Finishing the file is worth waiting for, however slow the disk.
+  WatchedSystem system{arguments, detail::forever};
   const std::set<std::string> names = channels_to_record(system, arguments);
   std::map<std::string, Stamps> stamps = stamps_in(system.spec());
 
@@ -59,8 +60,8 @@ int record_running_system(const Arguments& arguments) {
   detail::Capture capture{writer, clock};
   for (const std::string& name : names) {
     const detail::ChannelView& channel = system.channel(name);
-    capture.add_observer({name, &channel.type, stamps[name]},
-                         detail::timed_observer(*channel.wiring), channel.producers);
+    capture.add_observer({name, &channel.type, stamps[name]}, system.timed_observer(channel),
+                         channel.producers);
   }
   while (clock.now() - start < length && !WatchedSystem::interrupted()) {
     if (!capture.pump() && !system.pause(observer_period)) {
@@ -69,7 +70,7 @@ int record_running_system(const Arguments& arguments) {
   }
   capture.stop(clock.now());
   capture.finish();
-  std::cerr << detail::terminal_safe(capture.outcome(file)) << '\n';
+  program_log()->write(detail::terminal_safe(capture.outcome(file)));
   return exit_done;
 }
 

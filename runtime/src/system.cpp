@@ -38,6 +38,12 @@ void request_node_stop(System& system) noexcept {
   system.request_stop();
 }
 
+bool was_stopped_alone(System& system) {
+  const RunState& state = system.run_->state();
+  return state.ending == Ending::interrupted &&
+         state.control.node().ending.load(std::memory_order_seq_cst) == 0;
+}
+
 }  // namespace detail
 
 System System::load(const std::filesystem::path& file, const LoadOptions& options) {

@@ -110,6 +110,24 @@ void Builder::bury(std::size_t process) {
   }
 }
 
+void Builder::retire(std::size_t process, const ChannelGroup& group) {
+  for (const ChannelGroup::Member& member : group.members) {
+    Wiring& channel = *wiring(member.channel);
+    const ChannelHosts& hosts = deployment_->channels[member.channel];
+    for (std::size_t end = 0; end < hosts.consumers.size(); ++end) {
+      if (deployment_->process_of_host(hosts.consumers[end]) == process &&
+          !channel.shape().consumers[end].carried_by) {
+        channel.receiver(end)->leave();
+      }
+    }
+    for (std::size_t end = 0; end < hosts.producers.size(); ++end) {
+      if (deployment_->process_of_host(hosts.producers[end]) == process) {
+        channel.sender(end)->close();
+      }
+    }
+  }
+}
+
 void Builder::destroy_queued() {
   for (const std::size_t channel : attached_) {
     if (wiring(channel)->shape().message.ops != nullptr) {

@@ -17,7 +17,19 @@ void PeerWatch::look() {
   }
 }
 
+bool PeerWatch::is_given_up(std::size_t process) const {
+  return state_->deployment.plan.processes[process].optional &&
+         memory_->membership().is_given_up(process);
+}
+
 void PeerWatch::look_at(Watched& peer) {
+  if (peer.retired) {
+    return;
+  }
+  if (is_given_up(peer.process)) {
+    retire(peer);
+    return;
+  }
   const ProcessWords& words = state_->control.process(peer.process);
   const std::uint64_t joined = words.joined.load(std::memory_order_seq_cst);
   const std::uint64_t lives = words.lives.load(std::memory_order_seq_cst);
@@ -59,10 +71,46 @@ void PeerWatch::bury(Watched& peer) {
   if (!membership.is_alive(peer.process)) {
     peer.buried = state_->control.process(peer.process).lives.load(std::memory_order_seq_cst);
     builder_->bury(peer.process);
-    wake_everyone();
-    state_->mark_ready(peer.process);
+    go_on_without(peer.process);
   }
   membership.unlock_door();
+}
+
+void PeerWatch::retire(Watched& peer) {
+  set_up(peer.process, false);
+  Membership& membership = memory_->membership();
+  if (!membership.lock_door(Duration::zero())) {
+    return;
+  }
+  if (!membership.is_alive(peer.process)) {
+    builder_->bury(peer.process);
+    const std::vector<ChannelGroup>& groups = builder_->groups();
+    for (std::size_t group = 0; group < groups.size(); ++group) {
+      // Whichever process of the group comes first does it for all.
+      Word& retired = state_->control.retired(group, peer.process);
+      if (!groups[group].members.empty() && retired.load(std::memory_order_seq_cst) == 0) {
+        builder_->retire(peer.process, groups[group]);
+        retired.store(1, std::memory_order_seq_cst);
+      }
+    }
+    go_on_without(peer.process);
+    peer.retired = true;
+  }
+  membership.unlock_door();
+}
+
+void PeerWatch::go_on_without(std::size_t process) {
+  const Deployment& deployment = state_->deployment;
+  for (std::size_t link = 0; link < deployment.links.size(); ++link) {
+    Word& changes = state_->control.link_changes(link);
+    if (deployment.process_of_host(deployment.links[link].host) == process &&
+        changes.load(std::memory_order_relaxed) % 2 == 1) {
+      bump(changes);
+      state_->ring_threads(true);
+    }
+  }
+  wake_everyone();
+  state_->mark_ready(process);
 }
 
 /// The dead may have been half-way through waking somebody.

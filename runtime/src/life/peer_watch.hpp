@@ -10,6 +10,7 @@
 namespace takt::detail {
 
 /// Notices the node's other processes going and returning, and frees what the dead held.
+/// It ends the streams of an optional process that the supervisor has given up on.
 class PeerWatch {
  public:
   /// The kernel gives no notice when it drops a lock, so the locks are looked at this often.
@@ -20,16 +21,23 @@ class PeerWatch {
   bool has_peers() const { return !peers_.empty(); }
   void look();
 
+  /// Whether the process is optional and has failed for good. Any thread may ask.
+  bool is_given_up(std::size_t process) const;
+
  private:
   struct Watched {
     std::size_t process;
     std::uint64_t life = 0;    ///< The last one that was seen to have joined.
     std::uint64_t buried = 0;  ///< The last one that has been buried.
+    bool retired = false;      ///< It will never run again, and holds back nobody here.
   };
 
   void look_at(Watched& peer);
   void set_up(std::size_t process, bool up);
   void bury(Watched& peer);
+  void retire(Watched& peer);
+  /// Takes its links down, and lets the start happen. The door must be locked.
+  void go_on_without(std::size_t process);
   void wake_everyone();
 
   NodeMemory* memory_;

@@ -2,7 +2,6 @@
 
 #include <pthread.h>
 #include <sched.h>
-#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <unistd.h>
 
@@ -59,6 +58,10 @@ std::optional<Diagnostic> raise_priority(const ThreadPlan& plan) {
 
 std::thread spawn_thread(const std::string& name, std::function<void()> body) {
   const SignalsBlocked blocked;
+  return spawn_component_thread(name, std::move(body));
+}
+
+std::thread spawn_component_thread(const std::string& name, std::function<void()> body) {
   constexpr std::size_t longest_name = 15;
   return std::thread{[name = name.substr(0, longest_name), body = std::move(body)] {
     pthread_setname_np(pthread_self(), name.c_str());
@@ -74,11 +77,6 @@ std::optional<Diagnostic> set_up_thread(const ThreadPlan& plan) {
   }
   touch_stack();
   return mistake;
-}
-
-bool lock_memory() {
-  // Not MCL_FUTURE: under a limit, that would make the host's later allocations fail.
-  return mlockall(MCL_CURRENT | MCL_ONFAULT) == 0;
 }
 
 }  // namespace takt::detail

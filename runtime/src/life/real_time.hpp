@@ -14,11 +14,12 @@ namespace takt::detail {
 /// there, and no SIGPIPE.
 std::thread spawn_thread(const std::string& name, std::function<void()> body);
 
+/// Starts a thread for users' code. It has the caller's signal mask, since any program that it
+/// starts inherits that.
+std::thread spawn_component_thread(const std::string& name, std::function<void()> body);
+
 /// Gives the calling thread its `cpu` and `priority`, minimal timer slack, and a stack that will
 /// not fault. Returns what it could not do, and how to fix that.
 std::optional<Diagnostic> set_up_thread(const ThreadPlan& plan);
-
-/// Keeps the process's pages in memory. False if it is not allowed to.
-bool lock_memory();
 
 }  // namespace takt::detail

@@ -14,6 +14,7 @@ namespace takt::detail {
 
 std::unique_ptr<Run> Run::load(SystemSpec spec, Diagnostics diagnostics, const LoadOptions& options,
                                Launch how) {
+  reserve_standard_descriptors();
   auto run = std::make_unique<Run>(prepare(std::move(spec), options, how, diagnostics),
                                    how.log ? how.log : std::make_shared<Log>(options.log));
   diagnostics.throw_if_errors();
@@ -38,6 +39,7 @@ void Run::join(const LoadOptions& options, const Launch& how) {
                                          deployment.plan.group.has_value());
   memory_.emplace(deployment, builder, clock, shared);
   state_.emplace(deployment, memory_->control(), clock, *log_);
+  has_lost_supervisor_ = how.has_lost_supervisor;
   state_->on_failure = how.on_failure;
   state_->restarted = memory_->restarted();
   state_->run_for = options.run_for;
@@ -104,6 +106,9 @@ Run::~Run() {
   assembly().inputs.clear();
   prepared_.builder->destroy_queued();
   prepared_.builder.reset();
+  if (has_lost_supervisor_ && has_lost_supervisor_()) {
+    memory_->membership().await_keepers_end();
+  }
 }
 
 OutputEnd& Run::external_output(std::string_view name, const MessageType& type) {
@@ -114,13 +119,25 @@ InputEnd& Run::external_input(std::string_view name, const MessageType& type) {
   return *assembly().input(external_ports_.find(name, Direction::input, type));
 }
 
+/// Not at the load: until the start, a program may fork and carry on in the child.
+void Run::prepare_for_threads() {
+  reserve_standard_descriptors();
+  closed_on_fork_.add(memory_->membership().control());
+  const Deployment& deployment = assembly().deployment;
+  const std::optional<Endpoint>& listen = deployment.plan.nodes[deployment.node()].listen;
+  if (listen && !bridges_.empty()) {
+    closed_on_fork_.add_listeners(listen->port);
+  }
+  if (const auto cause = what_is_thrown([this] { log_->start(); })) {
+    state_->start_failed = true;
+    state_->fail("cannot start a thread: " + *cause);
+  }
+}
+
 void Run::start() {
   if (!started_.exchange(true)) {
     if (simulator_ == nullptr) {
-      if (const auto cause = what_is_thrown([this] { log_->start(); })) {
-        state_->start_failed = true;
-        state_->fail("cannot start a thread: " + *cause);
-      }
+      prepare_for_threads();
     }
     driver_->start();
     throw_if_failed();

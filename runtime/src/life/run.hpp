@@ -6,6 +6,7 @@
 #include <optional>
 #include <string_view>
 
+#include <takt/runtime/detail/closed_on_fork.hpp>
 #include <takt/transport/shm/detail/node_memory.hpp>
 
 #include "assembly/external_ports.hpp"
@@ -55,6 +56,7 @@ class Run {
  private:
   void join(const LoadOptions& options, const Launch& how);
   void add_executors();
+  void prepare_for_threads();
   Assembly& assembly() const { return *prepared_.assembly; }
 
   std::shared_ptr<Log> log_;
@@ -62,6 +64,8 @@ class Run {
   ExternalPorts external_ports_;
   Time simulated_now_;
   std::optional<NodeMemory> memory_;
+  std::function<bool()> has_lost_supervisor_;
+  ClosedOnFork closed_on_fork_;
   std::optional<RunState> state_;
   std::deque<BridgeTask> bridges_;
   std::map<std::size_t, Executor> executors_;

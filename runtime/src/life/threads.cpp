@@ -8,6 +8,8 @@
 
 #include <takt/config/detail/text.hpp>
 
+#include "life/resident_memory.hpp"
+
 namespace takt::detail {
 namespace {
 
@@ -57,6 +59,14 @@ void run_until_ended(Executor& executor) {
   }
 }
 
+bool runs_users_code(const Plan& plan, const ThreadPlan& thread) {
+  return std::ranges::any_of(thread.components, [&](std::size_t component) {
+    const std::string& kind = plan.components[component].kind;
+    return kind != Deployment::bridge_kind && kind != read_lines_kind && kind != write_lines_kind &&
+           kind != relay_kind && kind != ticker_kind;
+  });
+}
+
 }  // namespace
 
 Threads::Threads(std::map<std::size_t, Executor>& executors, Steward& steward, PeerWatch peers,
@@ -103,8 +113,10 @@ void Threads::start() {
     has_priority = has_priority || executor.plan().priority;
     try {
       if (!externals_.contains(thread)) {
-        threads_.push_back(
-            spawn_thread(executor.plan().name, [this, &own = executor] { work(own); }));
+        const auto spawn = runs_users_code(state_->deployment.plan, executor.plan())
+                               ? spawn_component_thread
+                               : spawn_thread;
+        threads_.push_back(spawn(executor.plan().name, [this, &own = executor] { work(own); }));
       }
     } catch (const std::system_error& error) {
       externals_[thread];  // So that wait() sees it to its end.
@@ -121,10 +133,9 @@ void Threads::start() {
   if (mistakes_.has_errors()) {
     state_->stop_requested = true;
     state_->ring_steward();
-  } else if (has_priority && !lock_memory()) {
-    state_->log(
-        "warning: memory is not locked, so a page fault may delay a thread with priority; "
-        "raise the limit with 'ulimit -l'");
+  } else if (has_priority) {
+    // The bulk of the work is done here, at no priority.
+    keep_memory_resident();
   }
   await_peers();
   announce([&] { may_start_ = true; });
@@ -132,13 +143,31 @@ void Threads::start() {
     const std::scoped_lock driving{mutex};
     executors_->at(thread).start();
   }
-  lock.lock();
-  changed_.wait(lock, [&] { return started_ == workers; });
-  lock.unlock();
+  await_starts(workers);
+  if (has_priority && state_->phase == RunPhase::running) {
+    keep_memory_resident();
+  }
   state_->mark_ready(state_->deployment.process);
   if (mistakes_.has_errors()) {
     wait(forever);
     mistakes_.throw_if_errors();
+  }
+}
+
+/// An on_start() that is stuck must not keep the host's own threads from stopping.
+void Threads::await_starts(std::size_t workers) {
+  std::unique_lock lock{mutex_};
+  while (!changed_.wait_for(lock, 10ms, [&] { return started_ == workers; })) {
+    lock.unlock();
+    drive_externals();
+    lock.lock();
+  }
+}
+
+void Threads::keep_memory_resident() {
+  if (const std::optional<std::string> warning = lock_memory();
+      warning && !warned_of_memory_.exchange(true)) {
+    state_->log(*warning);
   }
 }
 
@@ -148,8 +177,13 @@ void Threads::await_peers() {
   while (state_->phase == RunPhase::running) {
     std::string absent;
     for (std::size_t process = 0; process < state_->process_changes.size(); ++process) {
-      if (state_->is_here(process) &&
-          state_->control.process(process).joined.load(std::memory_order_seq_cst) == 0) {
+      const ProcessWords& words = state_->control.process(process);
+      // The components are to know from their start that such a process is down.
+      const bool given_up =
+          state_->process_changes[process].load(std::memory_order_relaxed) % 2 == 0 &&
+          peers_.is_given_up(process);
+      if (state_->is_here(process) && words.joined.load(std::memory_order_seq_cst) == 0 &&
+          !given_up) {
         absent +=
             (absent.empty() ? "" : ", ") + quote(state_->deployment.plan.processes[process].name);
       }
@@ -159,13 +193,20 @@ void Threads::await_peers() {
     }
     if (absent != told && Clock{}.now() >= complain_at) {
       told = absent;
-      state_->log("waiting for process " + terminal_safe(absent));
+      state_->log(fmt::format(
+          "waiting for process {}; if it is running already, it sees another /dev/shm (a "
+          "container needs to share it), /dev/shm was emptied since it started, or it has another "
+          "system name or instance",
+          terminal_safe(absent)));
     }
     std::this_thread::sleep_for(2ms);
   }
 }
 
 void Threads::work(Executor& executor) {
+  if (executor.plan().priority) {
+    make_stack_resident();
+  }
   const std::optional<Diagnostic> mistake = set_up_thread(executor.plan());
   announce([&] {
     if (mistake) {
@@ -178,6 +219,10 @@ void Threads::work(Executor& executor) {
     changed_.wait(lock, [&] { return may_start_; });
   }
   executor.start();
+  // After a restart releases begin at once, so this cannot wait for the other threads' on_start().
+  if (executor.plan().priority && !state_->stop_requested && !state_->failed) {
+    keep_memory_resident();
+  }
   announce([&] { ++started_; });
   run_until_ended(executor);
 }

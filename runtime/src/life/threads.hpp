@@ -33,6 +33,8 @@ class Threads final : public Driver {
   void work(Executor& executor);
   void steer();
   void await_peers();
+  void await_starts(std::size_t workers);
+  void keep_memory_resident();
   bool drive_externals();
 
   template <class Change>
@@ -45,6 +47,8 @@ class Threads final : public Driver {
   std::map<std::size_t, std::mutex> externals_;
   std::deque<BellRelay> relays_;
   std::vector<std::thread> threads_;
+
+  std::atomic<bool> warned_of_memory_{false};
 
   std::mutex mutex_;
   std::condition_variable changed_;

@@ -7,33 +7,49 @@
 #include <vector>
 
 #include <takt/core/detail/descriptor.hpp>
+#include <takt/runtime/detail/log.hpp>
 
 namespace takt::detail {
 
-/// A child process whose standard error is passed on with a label. It does not outlive this.
+struct ChildCommand {
+  std::string program;
+  std::vector<std::string> arguments;  ///< From the program's name on.
+  std::vector<std::string> environment;
+  std::vector<int> inherited;  ///< Descriptors that stay open in it.
+
+  /// Puts `NAME=VALUE` in the environment, in place of an earlier value.
+  void set(const std::string& entry);
+};
+
+/// A child process whose standard error goes to the log with a label. It does not outlive this.
 class Child {
  public:
-  /// `command` starts with the program's path. Throws std::system_error.
-  Child(const std::string& label, std::vector<std::string> command);
+  /// Throws std::system_error.
+  Child(const std::string& label, ChildCommand command, Log& log);
   Child(const Child&) = delete;
   Child& operator=(const Child&) = delete;
   ~Child();
 
-  /// Readable when there is something for poll() to do, or negative.
+  /// Readable when there is something for pass_on_errors() to do, or negative.
   int descriptor() const { return errors_.get(); }
 
-  /// Passes on what it has written. Returns its wait status once it has ended.
+  /// Logs a few kilobytes of what it has written. False if there was nothing.
+  bool pass_on_errors();
+
+  /// Its wait status, if it has ended, been stopped or continued since the last call. At its end,
+  /// all that it wrote has been logged.
   std::optional<int> poll();
 
   void signal(int number) const;
 
  private:
-  void pass_on_errors(bool to_the_end);
+  void end_line();
 
   std::string label_;
+  Log* log_;
   pid_t id_ = -1;
   Descriptor errors_;
-  std::string line_;
+  std::string line_;  ///< Starts with the label.
 };
 
 }  // namespace takt::detail

@@ -5,74 +5,66 @@
 
 #include <algorithm>
 #include <csignal>
-#include <cstdio>
-#include <cstring>
 #include <deque>
 #include <map>
 #include <mutex>
 #include <optional>
+#include <system_error>
 #include <utility>
 
 #include <fmt/format.h>
 
 #include <takt/config/detail/scalars.hpp>
 #include <takt/config/detail/text.hpp>
+#include <takt/runtime/detail/closed_on_fork.hpp>
 #include <takt/runtime/detail/view.hpp>
 #include <takt/transport/shm/detail/membership.hpp>
 #include <takt/transport/shm/detail/segment.hpp>
 
 #include "supervision/child.hpp"
+#include "supervision/failure_record.hpp"
+#include "supervision/fate.hpp"
+#include "supervision/own_program.hpp"
 
 namespace takt::detail {
 namespace {
 
-using namespace std::chrono_literals;
-
-constexpr Duration first_back_off = 50ms;
-constexpr Duration longest_back_off = 5s;
-/// A process that has run this long starts with a clean record when it fails.
-constexpr Duration healthy_after = 30s;
 /// What a child has to stop in, beyond the time for draining.
-constexpr Duration stopping_time = 5s;
-
-void say(const std::string& line) {
-  std::fputs((terminal_safe(line) + "\n").c_str(), stderr);
-}
-
-std::string fate_of(int status) {
-  return WIFEXITED(status)
-             ? fmt::format("failed with exit status {}", WEXITSTATUS(status))
-             : fmt::format("died of signal {} ({})", WTERMSIG(status), strsignal(WTERMSIG(status)));
-}
+constexpr Duration stopping_time = std::chrono::seconds{5};
+/// How long a flood of lines may stay in the children's pipes, for a healthy log to catch up.
+constexpr Duration time_to_catch_up = std::chrono::milliseconds{100};
 
 }  // namespace
 
 class Supervisor::Family {
  public:
   Family(Plan plan, const std::vector<std::size_t>& processes, std::string instance,
-         std::vector<std::string> command)
-      : plan_{std::move(plan)}, instance_{std::move(instance)}, command_{std::move(command)} {
+         const ResolvedSystem& system, std::vector<std::string> arguments, Log& log)
+      : plan_{std::move(plan)},
+        instance_{std::move(instance)},
+        system_{&system},
+        arguments_{std::move(arguments)},
+        log_{&log} {
     for (const std::size_t process : processes) {
-      members_.emplace_back().process = process;
       const std::string& node = plan_.nodes[plan_.processes[process].node].name;
       const Membership::Request seat{.name = {plan_.name, node, instance_}, .group = plan_.group};
-      seats_.try_emplace(node, seat).first->second.unlock_door();
+      Membership& membership = seats_.try_emplace(node, seat).first->second;
+      membership.unlock_door();
+      closed_on_fork_.add(membership.control());
+      members_.emplace_back(process, plan_.processes[process], membership);
     }
   }
 
   int run(const std::atomic<bool>& stop_requested) {
+    stop_requested_ = &stop_requested;
     while (!std::ranges::all_of(members_, &Member::done)) {
-      if (stop_requested) {
-        stop_all();
-      }
-      std::vector<pollfd> pipes;
       for (Member& member : members_) {
         attend(member);
-        pipes.push_back({member.child ? member.child->descriptor() : -1, POLLIN, 0});
       }
-      poll(pipes.data(), pipes.size(), 10);
+      pass_on_errors();
     }
-    return status_;
+    // A run that has lost every process has failed, even if each was optional.
+    return status_ == 0 && std::ranges::all_of(members_, &Member::given_up) ? 1 : status_;
   }
 
   Report report() {
@@ -85,63 +77,144 @@ class Supervisor::Family {
 
  private:
   struct Member {
-    std::size_t process = 0;
+    Member(std::size_t index, const ProcessPlan& planned, Membership& seat)
+        : process{index}, plan{planned}, node{seat} {}
+
+    std::size_t process;
+    const ProcessPlan& plan;
+    Membership& node;
     std::optional<Child> child;
     Time start_at = Time::min();
-    std::size_t failures = 0;
+    std::size_t starts = 0;
+    FailureRecord failures;
+    bool suspended = false;
+    bool given_up = false;
     bool done = false;
   };
 
   void attend(Member& member) {
+    const std::optional<int> status = member.child ? member.child->poll() : std::nullopt;
+    // Only now: a signal to the whole process group is here by the time a child has ended of it.
+    if (*stop_requested_) {
+      stop_all();
+    }
     const Time now = Clock{}.now();
-    const std::string& name = plan_.processes[member.process].name;
-    if (member.child) {
-      if (const std::optional<int> status = member.child->poll()) {
-        member.child.reset();
-        on_end(member, *status, now);
-      } else if (now >= kill_at_) {
-        say(fmt::format("error: process {} did not stop in time, and is killed", quote(name)));
-        member.child.reset();
-        fail(1);
-      }
-    } else if (kill_at_ != never) {
+    if (status && (WIFSTOPPED(*status) || WIFCONTINUED(*status))) {
+      on_suspension(member, *status);
+    } else if (status) {
+      on_end(member, fate_of(*status));
+    } else if (member.child && now >= kill_at_) {
+      on_end(member, {Fate::Kind::failed, "did not stop in time, and is killed"});
+    } else if (!member.child && stopping_) {
       member.done = true;
-    } else if (!member.done && now >= member.start_at) {
-      std::vector<std::string> command = command_;
-      command.push_back("--process=" + name);
-      member.child.emplace(name, std::move(command));
-      member.start_at = now;
+    } else if (!member.child && !member.done && now >= member.start_at) {
+      start(member, now);
     }
   }
 
-  void on_end(Member& member, int status, Time now) {
-    const ProcessPlan& process = plan_.processes[member.process];
-    const bool stopping = kill_at_ != never;
-    // A child that is asked to stop before it has a handler dies of the signal.
-    const bool asked = WIFSIGNALED(status) &&
-                       ((stopping && WTERMSIG(status) == SIGTERM) || WTERMSIG(status) == SIGINT);
-    if (status == 0 || asked) {
+  void start(Member& member, Time now) {
+    if (member.node.is_unlinked()) {
+      give_up(member,
+              "cannot start, because the system's files were removed from /dev/shm; under systemd, "
+              "run it as a system user or set RemoveIPC=no",
+              1);
+      return;
+    }
+    member.start_at = now;
+    ++member.starts;
+    ChildCommand command = program_.command(arguments_);
+    command.arguments.push_back("--process=" + member.plan.name);
+    command.set(system_->environment_entry());
+    command.inherited = system_->descriptors();
+    try {
+      member.child.emplace(member.plan.name, std::move(command), *log_);
+    } catch (const std::system_error& error) {
+      on_end(member, {Fate::Kind::failed, "cannot start: " + error.code().message()});
+    }
+  }
+
+  /// A debugger may have stopped it, so it is never killed for that.
+  void on_suspension(Member& member, int status) {
+    const bool suspended = WIFSTOPPED(status);
+    if (suspended) {
+      say("warning: ", member,
+          fmt::format("is suspended by signal {}; it does nothing until it gets SIGCONT",
+                      WSTOPSIG(status)));
+    } else if (member.suspended) {
+      say("", member, "continues");
+    }
+    member.suspended = suspended;
+    if (suspended && stopping_) {
+      member.child->signal(SIGCONT);
+    }
+  }
+
+  void on_end(Member& member, const Fate& fate) {
+    member.child.reset();
+    member.suspended = false;
+    if (fate.kind == Fate::Kind::finished || (fate.kind == Fate::Kind::stopped && stopping_)) {
       member.done = true;
       if (is_required(member.process)) {
         stop_all();
       }
       return;
     }
-    const bool mistake = WIFEXITED(status) && WEXITSTATUS(status) == 2;
-    const bool restarts = process.restart == Restart::on_failure && !mistake && !stopping;
-    member.failures = now - member.start_at >= healthy_after ? 1 : member.failures + 1;
-    if (restarts && member.failures <= process.restart_limit) {
-      const Duration back_off = std::min(
-          first_back_off * (1 << std::min<std::size_t>(member.failures - 1, 10)), longest_back_off);
-      member.start_at = after(now, back_off);
-      say(fmt::format("process {} {}; restarting it in {}", quote(process.name), fate_of(status),
-                      format_duration(back_off)));
+    // The file cannot have changed, so a mistake at a restart has a cause that may pass, such as a
+    // device that is unplugged.
+    const bool mistake = fate.kind == Fate::Kind::mistake;
+    if (member.plan.restart != Restart::on_failure || stopping_ ||
+        (mistake && member.starts == 1)) {
+      give_up(member, fate.text, mistake ? 2 : 1);
       return;
     }
-    say(fmt::format("error: process {} {}{}", quote(process.name), fate_of(status),
-                    restarts ? fmt::format(", after {} restarts", process.restart_limit) : ""));
+    const Time now = Clock{}.now();
+    const std::size_t limit = member.plan.restart_limit;
+    if (const std::optional<Duration> back_off =
+            member.failures.add(now - member.start_at, fate.is_own_failure(), limit)) {
+      member.start_at = after(now, *back_off);
+      say("", member, fate.text + "; restarting it in " + format_duration(*back_off));
+    } else {
+      give_up(member, fmt::format("{}, after {} restarts", fate.text, limit), 1);
+    }
+  }
+
+  void give_up(Member& member, const std::string& cause, int status) {
     member.done = true;
-    fail(mistake ? 2 : 1);
+    if (member.plan.optional) {
+      member.given_up = !stopping_;
+      member.node.give_up_on(member.process);
+      say("warning: ", member,
+          cause + (stopping_ ? "" : "; it is optional, so the run goes on without it"));
+      return;
+    }
+    say("error: ", member, cause);
+    status_ = status_ == 0 ? status : status_;
+    stop_all();
+  }
+
+  /// Also sleeps until there is more, but never for long.
+  void pass_on_errors() {
+    std::vector<pollfd> pipes;
+    for (Member& member : members_) {
+      int reads_left = 16;
+      while (member.child && reads_left-- > 0 && !lets_log_catch_up() &&
+             member.child->pass_on_errors()) {
+      }
+      pipes.push_back({member.child ? member.child->descriptor() : -1, POLLIN, 0});
+    }
+    const bool waits = lets_log_catch_up();
+    poll(pipes.data(), waits ? 0 : pipes.size(), waits ? 1 : 10);
+  }
+
+  bool lets_log_catch_up() {
+    const Time now = Clock{}.now();
+    filling_since_ = log_->is_filling() ? std::min(filling_since_, now) : never;
+    return filling_since_ != never && now < after(filling_since_, time_to_catch_up);
+  }
+
+  void say(const char* severity, const Member& member, const std::string& news) {
+    log_->write(
+        terminal_safe(fmt::format("{}process {} {}", severity, quote(member.plan.name), news)));
   }
 
   bool is_required(std::size_t process) const {
@@ -150,13 +223,8 @@ class Supervisor::Family {
     });
   }
 
-  void fail(int status) {
-    status_ = status_ == 0 ? status : status_;
-    stop_all();
-  }
-
   void stop_all() {
-    if (kill_at_ != never) {
+    if (std::exchange(stopping_, true)) {
       return;
     }
     kill_at_ = after(after(Clock{}.now(), plan_.drain), stopping_time);
@@ -170,20 +238,29 @@ class Supervisor::Family {
 
   Plan plan_;
   std::string instance_;
-  std::vector<std::string> command_;
+  const ResolvedSystem* system_;
+  std::vector<std::string> arguments_;
+  Log* log_;
+  OwnProgram program_;
   std::map<std::string, Membership> seats_;
+  ClosedOnFork closed_on_fork_;
   std::deque<Member> members_;
+  const std::atomic<bool>* stop_requested_ = nullptr;
+  bool stopping_ = false;
   Time kill_at_ = never;
+  Time filling_since_ = never;
   int status_ = 0;
   std::mutex view_mutex_;
   std::optional<View> view_;
 };
 
 Supervisor::Supervisor(Plan plan, const std::vector<std::size_t>& processes,
-                       const std::string& instance, std::vector<std::string> command) {
+                       const std::string& instance, const ResolvedSystem& system,
+                       std::vector<std::string> arguments, Log& log) {
   const std::string name = plan.name;
   try {
-    family_ = std::make_unique<Family>(std::move(plan), processes, instance, std::move(command));
+    family_ = std::make_unique<Family>(std::move(plan), processes, instance, system,
+                                       std::move(arguments), log);
   } catch (const SegmentError& error) {
     throw RunError{
         terminal_safe(fmt::format("cannot start system {}: {}", quote(name), error.what()))};

@@ -2,10 +2,14 @@
 
 #include <algorithm>
 #include <deque>
+#include <exception>
+#include <list>
 #include <map>
+#include <set>
 #include <utility>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <takt/config/detail/text.hpp>
 #include <takt/core/detail/make_wiring.hpp>
@@ -22,20 +26,23 @@ struct SeenChannel {
   DataCatalog::Channel entry;
   std::unique_ptr<Wiring> wiring;
   ChannelView view;
+  std::size_t group = 0;
 };
 
 /// One node's segments, each mapped once it exists.
 class SeenNode {
  public:
-  explicit SeenNode(NodeFiles files) : files_{std::move(files)} {}
+  SeenNode(NodeFiles files, Mapping data) : files_{std::move(files)}, data_mapping_{data} {}
 
   bool running() const { return files_.any_alive(); }
   bool is_known() const { return control_.has_value(); }
+  const std::string& name() const { return files_.name(); }
+  const ControlCatalog& catalog() const { return catalog_; }
   const std::deque<SeenChannel>& channels() const { return channels_; }
 
   void refresh() {
     if (!control_) {
-      control_segment_ = Segment::open(files_.control(), false);
+      control_segment_ = Segment::open(files_.control(), Mapping::read_only);
     }
     if (!control_ && control_segment_) {
       catalog_ = decode_control_catalog(control_segment_->catalog());
@@ -48,6 +55,19 @@ class SeenNode {
       if (!data_.contains(group)) {
         map_group(group);
       }
+    }
+  }
+
+  /// Through a writable mapping that lasts only for this call.
+  void want_times(const SeenChannel& channel) const {
+    const Descriptor file = files_.open_data(channel.group, true);
+    const std::optional<Segment> segment =
+        file ? Segment::open(file.get(), Mapping::writable) : std::nullopt;
+    if (segment) {  // Otherwise the run has ended.
+      require(segment->size() >= data_.at(channel.group).size());
+      const std::unique_ptr<Wiring> wiring = make_wiring(channel.entry.shape);
+      wiring->attach(segment->body() + channel.entry.offset, {});
+      wiring->want_times();
     }
   }
 
@@ -65,13 +85,14 @@ class SeenNode {
  private:
   static void require(bool fits) {
     if (!fits) {
-      throw SegmentError{"its shared memory is smaller than its catalog says"};
+      throw SegmentError{
+          "its shared memory is smaller than its catalog says; stop all of its processes"};
     }
   }
 
   void map_group(std::size_t group) {
-    const Descriptor file = files_.open_data(group);
-    std::optional<Segment> opened = file ? Segment::open(file.get(), false) : std::nullopt;
+    const Descriptor file = files_.open_data(group, data_mapping_ != Mapping::read_only);
+    std::optional<Segment> opened = file ? Segment::open(file.get(), data_mapping_) : std::nullopt;
     if (!opened) {
       return;
     }
@@ -82,17 +103,74 @@ class SeenNode {
       require(entry.offset <= segment.size() && wiring->bytes() <= segment.size() - entry.offset);
       wiring->attach(segment.body() + entry.offset, {});
       ChannelView view{read_description(catalog.types[entry.type]), entry.producers, wiring.get()};
-      channels_.push_back({std::move(entry), std::move(wiring), std::move(view)});
+      channels_.push_back({std::move(entry), std::move(wiring), std::move(view), group});
     }
   }
 
   NodeFiles files_;
+  Mapping data_mapping_;
   std::optional<Segment> control_segment_;
   ControlCatalog catalog_;
   std::optional<Control> control_;
   std::map<std::size_t, Segment> data_;
   std::deque<SeenChannel> channels_;
 };
+
+using SeenNodes = std::list<SeenNode>;
+
+/// Every run of every node with that name. One that cannot be read counts only if no other can.
+SeenNodes find_nodes(const NodeName& name, Mapping data) {
+  reserve_standard_descriptors();
+  SeenNodes nodes;
+  std::exception_ptr refusal;
+  for (NodeFiles& files : NodeFiles::find(name)) {
+    try {
+      nodes.emplace_back(std::move(files), data).refresh();
+    } catch (const SegmentError&) {
+      nodes.pop_back();
+      refusal = std::current_exception();
+    }
+  }
+  if (refusal && nodes.empty()) {
+    std::rethrow_exception(refusal);
+  }
+  return nodes;
+}
+
+void keep_runs_of_file(SeenNodes& nodes, const View::Wanted& wanted) {
+  const auto is_of_file = [&](const SeenNode& node) { return node.catalog().file == wanted.file; };
+  const bool found = std::ranges::any_of(nodes, is_of_file);
+  // A run that names no file, or none yet, may be the one that is meant.
+  nodes.remove_if([&](const SeenNode& node) {
+    return found ? node.is_known() && !is_of_file(node)
+                 : !wanted.or_another_file && !node.catalog().file.empty();
+  });
+}
+
+void require_one_run_each(SeenNodes& nodes) {
+  std::map<std::string, std::vector<std::string>> files;
+  for (const SeenNode& node : nodes) {
+    if (node.is_known()) {
+      const std::string& file = node.catalog().file;
+      files[node.name()].push_back(file.empty() ? "no file" : file);
+    }
+  }
+  for (const auto& [name, runs] : files) {
+    if (runs.size() > 1) {
+      throw SegmentError{fmt::format(
+          "there are several runs of it, started from {}; name the file of one, or start each with "
+          "an --instance of its own and give that here",
+          fmt::join(runs, " and "))};
+    }
+  }
+  nodes.remove_if(
+      [&](const SeenNode& node) { return !node.is_known() && files.contains(node.name()); });
+}
+
+[[noreturn]] void refuse_to_watch(const std::string& system, const SegmentError& error) {
+  throw RunError{
+      terminal_safe(fmt::format("cannot watch system {}: {}", quote(system), error.what()))};
+}
 
 }  // namespace
 
@@ -103,25 +181,42 @@ struct View::Nodes {
     }
   }
 
-  std::deque<SeenNode> all;
+  static std::optional<View> view_of(SeenNodes chosen) {
+    if (std::ranges::none_of(chosen, &SeenNode::is_known)) {
+      return std::nullopt;
+    }
+    for (const SeenNode& node : chosen) {
+      if (node.is_known()) {
+        require_same_clock(node.catalog());
+      }
+    }
+    return View{std::make_unique<Nodes>(Nodes{std::move(chosen)})};
+  }
+
+  SeenNodes all;
 };
 
 std::optional<View> View::attach(const std::string& system, const std::string& node,
-                                 const std::string& instance) {
-  auto nodes = std::make_unique<Nodes>();
-  try {
-    for (NodeFiles& files : NodeFiles::find({system, node, instance})) {
-      nodes->all.emplace_back(std::move(files));
-    }
-    nodes->refresh();
-  } catch (const SegmentError& error) {
-    throw RunError{
-        terminal_safe(fmt::format("cannot watch system {}: {}", quote(system), error.what()))};
-  }
-  if (std::ranges::none_of(nodes->all, &SeenNode::is_known)) {
-    return std::nullopt;
-  }
-  return View{std::move(nodes)};
+                                 const std::string& instance) try {
+  SeenNodes nodes = find_nodes({system, node, instance}, Mapping::writable);
+  std::set<std::string> names;
+  nodes.remove_if([&](const SeenNode& seen) { return !names.insert(seen.name()).second; });
+  return Nodes::view_of(std::move(nodes));
+} catch (const SegmentError& error) {
+  refuse_to_watch(system, error);
+}
+
+std::optional<View> View::watch(const Wanted& wanted) try {
+  SeenNodes nodes = find_nodes({wanted.system, wanted.node, wanted.instance}, Mapping::read_only);
+  keep_runs_of_file(nodes, wanted);
+  require_one_run_each(nodes);
+  return Nodes::view_of(std::move(nodes));
+} catch (const SegmentError& error) {
+  refuse_to_watch(wanted.system, error);
+}
+
+std::string View::file_of(const SystemSpec& spec) {
+  return system_file_of(spec);
 }
 
 View::View(std::unique_ptr<Nodes> nodes) : nodes_{std::move(nodes)} {}
@@ -131,6 +226,20 @@ View::~View() = default;
 
 bool View::running() const {
   return std::ranges::any_of(nodes_->all, &SeenNode::running);
+}
+
+std::string View::file() const {
+  return std::ranges::find_if(nodes_->all, &SeenNode::is_known)->catalog().file;
+}
+
+void View::want_times(const ChannelView& channel) {
+  for (const SeenNode& node : nodes_->all) {
+    for (const SeenChannel& seen : node.channels()) {
+      if (&seen.view == &channel) {
+        node.want_times(seen);
+      }
+    }
+  }
 }
 
 Report View::report() {

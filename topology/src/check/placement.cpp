@@ -1,5 +1,6 @@
 #include <sched.h>
 
+#include <algorithm>
 #include <unordered_map>
 
 #include "check/draft.hpp"
@@ -137,6 +138,13 @@ class Placer {
     ComponentPlan& component = plan_.components[index];
     const ComponentSpec& spec = *draft_.components[index].spec;
     component.process = process_named(spec.process ? spec.process : Name{"main", component.at});
+    if (component.required && plan_.processes[component.process].optional) {
+      draft_.diagnostics.error(
+          spec.required.at,
+          fmt::format("component {} is required, but its process {} is optional",
+                      quote(component.name), quote(plan_.processes[component.process].name)),
+          "remove 'required' or 'optional', or move the component to another process");
+    }
     if (component.external()) {
       return;
     }
@@ -162,6 +170,15 @@ class Placer {
       const Name& name = declared.spec->gateway_thread;
       ProcessPlan& process = plan_.processes[declared.index];
       process.gateway_thread = thread_named(name, declared.index);
+      const auto on_its_node = [&](const ProcessPlan& other) { return other.node == process.node; };
+      if (process.optional && !draft_.lost_nodes &&
+          std::ranges::count_if(plan_.processes, on_its_node) > 1) {
+        draft_.diagnostics.error(
+            name.at,
+            fmt::format("process {} is optional, but the others of its node need its gateway",
+                        quote(process.name)),
+            "give 'gateway_thread' to a process that is not optional");
+      }
       const auto [first, fresh] = gateway_of_node.try_emplace(process.node, name.at);
       if (!fresh && !draft_.lost_nodes) {
         draft_.diagnostics

@@ -1,11 +1,60 @@
 #include <takt/transport/shm/detail/catalog.hpp>
 
+#include <filesystem>
+#include <fstream>
+
+#include <fmt/format.h>
+
+#include <takt/config/detail/scalars.hpp>
+#include <takt/transport/shm/detail/segment.hpp>
+
 namespace takt::detail {
+namespace {
+
+/// Zero on a kernel without time namespaces.
+Duration monotonic_clock_offset() {
+  std::ifstream offsets{"/proc/self/timens_offsets"};
+  std::string clock;
+  for (std::int64_t seconds = 0, nanoseconds = 0; offsets >> clock >> seconds >> nanoseconds;) {
+    if (clock == "monotonic") {
+      return std::chrono::seconds{seconds} + Duration{nanoseconds};
+    }
+  }
+  return Duration::zero();
+}
+
+}  // namespace
+
+std::string system_file_of(const SystemSpec& spec) {
+  if (!spec.origin.source) {
+    return {};
+  }
+  const std::filesystem::path file =
+      spec.directory / std::filesystem::path{spec.origin.source->name}.filename();
+  std::error_code error;
+  const std::filesystem::path resolved = std::filesystem::canonical(file, error);
+  return error ? file.lexically_normal() : resolved;
+}
+
+void require_same_clock(const ControlCatalog& node) {
+  const Duration own = monotonic_clock_offset();
+  if (own != node.clock_offset) {
+    const auto lead = static_cast<std::uint64_t>(std::max(own, node.clock_offset).count()) -
+                      static_cast<std::uint64_t>(std::min(own, node.clock_offset).count());
+    throw SegmentError{fmt::format(
+        "it runs in another time namespace, whose monotonic clock is {} {} this one; enter that "
+        "namespace (nsenter --time), or start both in the same",
+        format_duration(Duration{lead & INT64_MAX}),
+        own < node.clock_offset ? "ahead of" : "behind")};
+  }
+}
 
 ControlCatalog control_catalog(const Deployment& deployment, const Builder& builder) {
   const Plan& plan = deployment.plan;
   ControlCatalog catalog{.system = plan.name,
                          .node = plan.nodes[deployment.node()].name,
+                         .file = system_file_of(*plan.spec),
+                         .clock_offset = monotonic_clock_offset(),
                          .simulated = deployment.simulated,
                          .groups = builder.groups().size(),
                          .components = plan.components.size(),

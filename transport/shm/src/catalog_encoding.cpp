@@ -60,8 +60,9 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ControlCatalog::Thread, name, flags)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ControlCatalog::Method, name, thread, here)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ControlCatalog::Link, name, process, figures)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ControlCatalog::Channel, name, producers, consumers, processes)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ControlCatalog, system, node, simulated, groups, components,
-                                   ports, channels, processes, threads, methods, links)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ControlCatalog, system, node, file, clock_offset, simulated,
+                                   groups, components, ports, channels, processes, threads, methods,
+                                   links)
 
 namespace {
 
@@ -78,7 +79,7 @@ Catalog from_cbor(std::string_view bytes) {
   try {
     return Json::from_cbor(bytes).get<Catalog>();
   } catch (const Json::exception&) {
-    throw SegmentError{"its shared memory has a damaged catalog"};
+    throw SegmentError{"its shared memory has a damaged catalog; stop all of its processes"};
   }
 }
 
@@ -139,6 +140,8 @@ std::string catalog_difference(std::string_view our_bytes, std::string_view thei
   // A protobuf type's description may change compatibly. Each channel has its type's fingerprint.
   ours.erase("types");
   theirs.erase("types");
+  ours.erase("file");
+  theirs.erase("file");
   for (const auto& [key, value] : ours.items()) {
     if (value.is_array() && value != theirs[key]) {
       return list_difference(key, value, theirs[key]);

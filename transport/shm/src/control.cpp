@@ -8,6 +8,8 @@ Control::Control(const ControlCatalog& catalog)
       threads_{offsets_.add(sizeof(ThreadWords), catalog.threads.size())},
       components_{offsets_.add(sizeof(ComponentWords), catalog.components)},
       methods_{offsets_.add(sizeof(MethodWords), catalog.methods.size())},
+      process_count_{catalog.processes.size()},
+      retired_{offsets_.add(sizeof(Word), catalog.groups * process_count_)},
       first_process_bell_{catalog.threads.size()},
       first_port_bell_{first_process_bell_ + catalog.processes.size()} {
   for (const ControlCatalog::Link& link : catalog.links) {

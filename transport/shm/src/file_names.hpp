@@ -25,5 +25,7 @@ std::vector<std::filesystem::path> entries_of(const std::filesystem::path& folde
 inline constexpr std::size_t door_byte = 0;
 inline constexpr std::size_t keeper_byte = 1;
 inline constexpr std::size_t first_process_byte = 2;
+/// The keeper locks one of these for each process that will never run again.
+inline constexpr std::size_t first_given_up_byte = std::size_t{1} << 30;
 
 }  // namespace takt::detail

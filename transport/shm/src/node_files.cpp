@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 
 #include <cerrno>
+#include <exception>
 #include <map>
 #include <set>
 #include <utility>
@@ -19,6 +20,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// A watcher holds a control file too, but only to read it. The link's own mode tells.
+bool is_open_to_write(const fs::path& descriptor_link) {
+  struct stat status{};
+  return lstat(descriptor_link.c_str(), &status) == 0 && (status.st_mode & S_IWUSR) != 0;
+}
+
 /// The files of the shared folder, or the nameless files that a process holds, by name.
 std::multimap<std::string, fs::path> segment_files(const fs::path& folder) {
   constexpr std::string_view before = "/memfd:";
@@ -29,7 +36,7 @@ std::multimap<std::string, fs::path> segment_files(const fs::path& folder) {
     const std::string target = fs::read_symlink(path, error);
     if (folder == shared_folder) {
       files.emplace(path.filename(), path);
-    } else if (target.starts_with(before) && target.ends_with(after)) {
+    } else if (target.starts_with(before) && target.ends_with(after) && is_open_to_write(path)) {
       files.emplace(target.substr(before.size(), target.size() - before.size() - after.size()),
                     path);
     }
@@ -37,9 +44,10 @@ std::multimap<std::string, fs::path> segment_files(const fs::path& folder) {
   return files;
 }
 
-Descriptor open_existing(const fs::path& path) {
+Descriptor open_existing(const fs::path& path, bool writable) {
   const int links = path.parent_path() == shared_folder ? O_NOFOLLOW : 0;
-  Descriptor file{::open(path.c_str(), O_RDWR | O_CLOEXEC | links)};
+  Descriptor file{
+      ::open(path.c_str(), (writable ? O_RDWR : O_RDONLY) | O_NONBLOCK | O_CLOEXEC | links)};
   if (!file && errno == EACCES) {
     throw SegmentError{"it belongs to another user; a 'group' in its system file lets others in"};
   }
@@ -65,25 +73,34 @@ NodeFiles::NodeFiles(fs::path folder, std::string stem, Descriptor control)
     : folder_{std::move(folder)}, stem_{std::move(stem)}, control_{std::move(control)} {}
 
 std::vector<NodeFiles> NodeFiles::find(const NodeName& name) {
-  std::vector<fs::path> folders{shared_folder};
+  std::vector<fs::path> folders{"/proc/self/fd", shared_folder};
   for (const fs::path& process : entries_of("/proc")) {
     if (process.filename().string().find_first_not_of("0123456789") == std::string::npos) {
       folders.push_back(process / "fd");
     }
   }
   std::vector<NodeFiles> found;
-  std::set<std::string> stems;
+  std::set<std::pair<std::string, ino_t>> seen;
+  std::exception_ptr refusal;
   for (const fs::path& folder : folders) {
     for (const auto& [stem, path] : segment_files(folder)) {
-      if (!matches_control_file(name, stem) || stems.contains(stem)) {
+      if (!matches_control_file(name, stem)) {
         continue;
       }
-      NodeFiles files{folder, stem, open_existing(path)};
-      if (files.control_ && files.any_alive()) {
-        stems.insert(stem);
-        found.push_back(std::move(files));
+      try {
+        NodeFiles files{folder, stem, open_existing(path, false)};
+        if (files.control_ && files.any_alive() &&
+            seen.emplace(stem, inode_of(files.control())).second) {
+          found.push_back(std::move(files));
+        }
+      } catch (const SegmentError&) {
+        refusal = std::current_exception();
       }
     }
+  }
+  // What another user runs or has left behind must not hide this user's own run.
+  if (found.empty() && refusal) {
+    std::rethrow_exception(refusal);
   }
   return found;
 }
@@ -92,17 +109,25 @@ std::string NodeFiles::data_name(std::size_t group) const {
   return fmt::format("{}+{}.{}", stem_, inode_of(control()), group);
 }
 
-Descriptor NodeFiles::open_data(std::size_t group) const {
+Descriptor NodeFiles::open_data(std::size_t group, bool writable) const {
   if (folder_ == shared_folder) {
-    return open_existing(folder_ / data_name(group));
+    return open_existing(folder_ / data_name(group), writable);
   }
   const auto files = segment_files(folder_);
   const auto file = files.find(data_name(group));
-  return file != files.end() ? open_existing(file->second) : Descriptor{};
+  return file != files.end() ? open_existing(file->second, writable) : Descriptor{};
 }
 
 bool NodeFiles::is_alive(std::size_t process) const {
   return is_locked(control(), first_process_byte + process, 1);
+}
+
+bool NodeFiles::is_given_up(std::size_t process) const {
+  return is_locked(control(), first_given_up_byte + process, 1);
+}
+
+bool NodeFiles::has_keeper() const {
+  return is_locked(control(), keeper_byte, 1);
 }
 
 bool NodeFiles::any_alive() const {

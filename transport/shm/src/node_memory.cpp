@@ -12,7 +12,11 @@ NodeMemory::NodeMemory(const Deployment& deployment, Builder& builder, Clock clo
                    .process = process_,
                    .shared = shared,
                    .group = shared ? deployment.plan.group : std::nullopt}} {
-  control_.attach(map(membership_.control(), encode(catalog_), control_.bytes()));
+  const Descriptor control = membership_.control_without_locks();
+  if (const std::optional<Segment> running = Segment::open(control.get(), Mapping::read_only)) {
+    require_same_clock(decode_control_catalog(running->catalog()));
+  }
+  control_.attach(map(control.get(), encode(catalog_), control_.bytes()));
   std::vector<std::pair<const ChannelGroup*, std::byte*>> mapped;
   for (std::size_t i = 0; i < builder.groups().size(); ++i) {
     const ChannelGroup& group = builder.groups()[i];
@@ -44,15 +48,16 @@ void NodeMemory::finish_joining() {
 }
 
 std::byte* NodeMemory::map(int file, std::string catalog, std::size_t bytes) {
-  std::optional<Segment> segment = Segment::open(file, true);
+  std::optional<Segment> segment = Segment::open(file, Mapping::populated);
   if (!segment) {
     segment = Segment::create(file, std::move(catalog), bytes);
   } else if (const std::string difference = catalog_difference(catalog, segment->catalog());
              !difference.empty()) {
-    throw SegmentError{"the running system is not the one that this process describes: " +
-                       difference};
+    throw SegmentError{
+        "the running system is not the one that this process describes: " + difference +
+        "; start it with the same file and libraries, or stop the running system"};
   } else if (segment->size() < bytes) {
-    throw SegmentError{"its shared memory is smaller than its channels"};
+    throw SegmentError{"its shared memory is smaller than its channels; stop all of its processes"};
   }
   return segments_.emplace_back(std::move(*segment)).body();
 }

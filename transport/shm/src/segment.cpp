@@ -76,17 +76,18 @@ Segment Segment::create(int file, std::string catalog, std::size_t body_size) {
   const SegmentHeader header{segment_magic, layout_version, fingerprint_of(catalog), catalog.size(),
                              body_size};
   write_at(file, &header, sizeof header, 0);
-  return {file, std::move(catalog), body_size, true};
+  return {file, std::move(catalog), body_size, Mapping::populated};
 }
 
-std::optional<Segment> Segment::open(int file, bool populate) {
+std::optional<Segment> Segment::open(int file, Mapping mapping) {
   SegmentHeader header{};
   if (pread(file, &header, sizeof header, 0) != sizeof header || header.magic == 0) {
     return std::nullopt;
   }
   if (header.magic == segment_magic && header.version != layout_version) {
     throw SegmentError{
-        fmt::format("it runs another version of Takt: its shared memory has layout {}, not {}",
+        fmt::format("it runs another version of Takt: its shared memory has layout {}, not {}; "
+                    "stop it, or use the Takt that it was started with",
                     header.version, layout_version)};
   }
   struct stat status{};
@@ -97,17 +98,19 @@ std::optional<Segment> Segment::open(int file, bool populate) {
     if (pread(file, catalog.data(), catalog.size(), sizeof header) ==
             static_cast<ssize_t>(catalog.size()) &&
         fingerprint_of(catalog) == header.fingerprint) {
-      return Segment{file, std::move(catalog), header.body_size, populate};
+      return Segment{file, std::move(catalog), header.body_size, mapping};
     }
   }
   throw SegmentError{"its shared memory has a damaged header; stop all of its processes"};
 }
 
-Segment::Segment(int file, std::string catalog, std::size_t body_size, bool populate)
+Segment::Segment(int file, std::string catalog, std::size_t body_size, Mapping mapping)
     : catalog_{std::move(catalog)}, body_{nullptr, Unmap{body_size}} {
+  const bool populate = mapping == Mapping::populated;
+  const int protection = mapping == Mapping::read_only ? PROT_READ : PROT_READ | PROT_WRITE;
   void* const body =
-      mmap(nullptr, body_size, PROT_READ | PROT_WRITE, MAP_SHARED | (populate ? MAP_POPULATE : 0),
-           file, static_cast<off_t>(body_offset(catalog_.size())));
+      mmap(nullptr, body_size, protection, MAP_SHARED | (populate ? MAP_POPULATE : 0), file,
+           static_cast<off_t>(body_offset(catalog_.size())));
   if (body == MAP_FAILED) {
     throw_segment_error("cannot map shared memory", errno);
   }

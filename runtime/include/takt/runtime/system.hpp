@@ -23,6 +23,7 @@ class System;
 namespace detail {
 class Run;
 void request_node_stop(System& system) noexcept;
+bool was_stopped_alone(System& system);
 }  // namespace detail
 
 /// A system could not start, or failed while running.
@@ -129,6 +130,7 @@ class System {
 
  private:
   friend void detail::request_node_stop(System& system) noexcept;
+  friend bool detail::was_stopped_alone(System& system);
 
   detail::OutputPort& find_output(std::string_view port, const detail::MessageType& type);
   detail::InputPort& find_input(std::string_view port, const detail::MessageType& type);

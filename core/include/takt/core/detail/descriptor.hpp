@@ -1,7 +1,9 @@
 #pragma once
 
+#include <fcntl.h>
 #include <unistd.h>
 
+#include <initializer_list>
 #include <utility>
 
 namespace takt::detail {
@@ -29,5 +31,18 @@ class Descriptor {
  private:
   int descriptor_ = -1;
 };
+
+/// Fills those of descriptors 0 to 2 that are closed, so that no file that is opened later takes
+/// their place and gets the program's output. Using one of them still fails with EBADF.
+inline void reserve_standard_descriptors() {
+  for (const int standard : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (::fcntl(standard, F_GETFD) < 0) {
+      Descriptor filler{::open("/dev/null", standard == STDIN_FILENO ? O_WRONLY : O_RDONLY)};
+      if (filler.get() <= STDERR_FILENO) {
+        filler.release();
+      }
+    }
+  }
+}
 
 }  // namespace takt::detail

@@ -22,10 +22,15 @@ struct Launch {
   std::shared_ptr<Log> log;  ///< The program's own, in place of one for LoadOptions::log.
   /// Hears of the run's first failure at once, on the thread that failed. It must not wait.
   std::function<void(const std::string& reason)> on_failure;
+  /// Asked at the end. The last child of a dead supervisor removes the shared memory in its place.
+  std::function<bool()> has_lost_supervisor;
 };
 
 /// Begins a stop of all processes on the node. It is safe in a signal handler.
 void request_node_stop(System& system) noexcept;
+
+/// Whether this process's run was cut short while the rest of its node went on.
+bool was_stopped_alone(System& system);
 
 /// `diagnostics` holds what reading `spec` found. Throws as System::load() does.
 System launch(SystemSpec spec, Diagnostics diagnostics, const LoadOptions& options, Launch how);

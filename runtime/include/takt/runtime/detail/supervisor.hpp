@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include <takt/runtime/detail/log.hpp>
+#include <takt/runtime/detail/resolved_system.hpp>
 #include <takt/runtime/system.hpp>
 #include <takt/topology/detail/plan.hpp>
 
@@ -15,15 +17,22 @@ namespace takt::detail {
 std::vector<std::size_t> chosen_processes(const Plan& plan, const LoadOptions& options,
                                           Diagnostics& diagnostics);
 
+/// The exit status of a child that has stopped in order for a signal that its supervisor did not
+/// send.
+constexpr int stopped_status(int signal) {
+  return 128 + signal;
+}
+
 /// Starts a system's processes as children of this one, restarts those that ask for it, and labels
 /// what they write to standard error. It holds their shared memory, so counts outlive a crash.
 ///
-/// A child is sent SIGTERM to stop, and also if this process dies.
+/// A child is sent SIGTERM to stop, and also if this process dies. Nothing here waits for the log.
 class Supervisor {
  public:
-  /// Each child runs `command` with `--process NAME` added. Throws RunError if the system runs.
+  /// Each child is this program with `arguments` and `--process=NAME`, and inherits `system`.
+  /// Throws RunError if the system runs.
   Supervisor(Plan plan, const std::vector<std::size_t>& processes, const std::string& instance,
-             std::vector<std::string> command);
+             const ResolvedSystem& system, std::vector<std::string> arguments, Log& log);
   ~Supervisor();
 
   /// Returns the exit status when all have ended: 0, 1 for a failure or 2 for a mistake.

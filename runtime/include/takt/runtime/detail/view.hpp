@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include <takt/config/spec.hpp>
 #include <takt/core/detail/wiring.hpp>
 #include <takt/runtime/report.hpp>
 #include <takt/topology/detail/message_type.hpp>
@@ -16,7 +17,7 @@ namespace takt::detail {
 struct ChannelView {
   MessageType type;
   std::vector<std::string> producers;  ///< Each `component.port`.
-  /// Call observer() on it, and want_times() if they matter. Nothing else.
+  /// Call observer() on it. Only in a View from attach() may want_times() be called too.
   Wiring* wiring = nullptr;
 };
 
@@ -28,9 +29,27 @@ class View {
  public:
   /// Attaches to every node of the system that runs here, or only to `node`. Empty if none does.
   /// Without `instance`, that is the copy that has no name. Throws RunError if it is another
-  /// user's, or of another version.
+  /// user's, of another version, or in another time namespace. Of several runs of one name, it
+  /// takes this process's own.
   static std::optional<View> attach(const std::string& system, const std::string& node = {},
                                     const std::string& instance = {});
+
+  /// The run that a tool is asked to watch.
+  struct Wanted {
+    std::string system;
+    std::string node;
+    std::string instance;
+    std::string file;  ///< As file_of() gives it.
+    /// Whether a run of another file will do, if there is none of this one.
+    bool or_another_file = false;
+  };
+
+  /// Like attach(), but all memory is mapped read-only, and runs of one name are told apart by
+  /// their files. Throws RunError if several are left to choose from.
+  static std::optional<View> watch(const Wanted& wanted);
+
+  /// What watch() knows a system's file by.
+  static std::string file_of(const SystemSpec& spec);
 
   View(View&&) noexcept;
   View& operator=(View&&) noexcept;
@@ -39,7 +58,13 @@ class View {
   /// False once none of its processes is left. The rest still works then.
   bool running() const;
 
+  /// The file that the run was started from. Empty if there was none.
+  std::string file() const;
+
   Report report();
+
+  /// Asks a channel's producers to put times on their messages. It is a watcher's only write.
+  void want_times(const ChannelView& channel);
 
   /// Null if there is no such channel. Of a channel between nodes, the side of its first producer.
   const ChannelView* channel(std::string_view name);

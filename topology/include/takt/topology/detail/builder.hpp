@@ -41,6 +41,10 @@ class Builder {
   /// Frees what the ends of a dead process held. Its successor must not have made its own yet.
   void bury(std::size_t process);
 
+  /// Closes the outputs that a buried process had in a group, and makes its inputs leave, as if it
+  /// had finished. It must never run again, and one process at a time may do this.
+  void retire(std::size_t process, const ChannelGroup& group);
+
   /// Destroys the objects that nobody took. No end may be in use.
   void destroy_queued();
 

@@ -43,6 +43,9 @@ struct ControlCatalog {
 
   std::string system;
   std::string node;
+  /// The system file of the process that came first, if it had one. Processes need not agree on it.
+  std::string file;
+  Duration clock_offset{0};  ///< Of its time namespace.
   bool simulated = false;
   std::size_t groups = 0;
   std::size_t components = 0;
@@ -75,6 +78,12 @@ struct DataCatalog {
 
 /// Flags 0 and 1 of a thread's bell are the thread's own. Its components' follow.
 inline constexpr std::size_t reserved_flags = 2;
+
+/// The file that a system was read from, by a path without links. Empty if there is none.
+std::string system_file_of(const SystemSpec& spec);
+
+/// Throws SegmentError if this process's monotonic clock is not that of the node.
+void require_same_clock(const ControlCatalog& node);
 
 ControlCatalog control_catalog(const Deployment& deployment, const Builder& builder);
 DataCatalog data_catalog(const Deployment& deployment, const ChannelGroup& group);

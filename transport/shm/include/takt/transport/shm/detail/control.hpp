@@ -85,6 +85,11 @@ class Control {
   }
   MethodWords& method(std::size_t i) const { return at<MethodWords>(memory_, methods_)[i]; }
 
+  /// Not zero once the ends that a process had in a group of channels have been ended for good.
+  Word& retired(std::size_t group, std::size_t process) const {
+    return at<Word>(memory_, retired_)[group * process_count_ + process];
+  }
+
   /// How often the link has come up or gone down. It is odd while the link is up.
   Word& link_changes(std::size_t link) const { return *at<Word>(memory_, links_[link]); }
   Word& link_figure(std::size_t link, std::size_t figure) const {
@@ -108,6 +113,8 @@ class Control {
   std::size_t threads_;
   std::size_t components_;
   std::size_t methods_;
+  std::size_t process_count_;
+  std::size_t retired_;
   std::size_t first_process_bell_;
   std::size_t first_port_bell_;
   std::vector<std::size_t> links_;

@@ -29,7 +29,7 @@ class Membership : public NodeFiles {
   };
 
   /// Removes what a crash has left, and returns with the door locked. Throws SegmentError if the
-  /// seat is taken, or the files are another user's.
+  /// seat is taken, or the files are another user's and in use or impossible to remove.
   explicit Membership(const Request& request);
   Membership(const Membership&) = delete;
   Membership& operator=(const Membership&) = delete;
@@ -38,12 +38,28 @@ class Membership : public NodeFiles {
   /// Opens or creates a group's file. The door must be locked.
   int data(std::size_t group);
 
+  /// The control file, opened once more. A mapping keeps the locks of its descriptor alive, also in
+  /// a forked child, so it is made from this one.
+  Descriptor control_without_locks() const;
+
+  /// For the keeper: tells the node's processes that this one will never run again.
+  void give_up_on(std::size_t process);
+
+  /// Whether the files have lost their names, so that no further process can find them.
+  bool is_unlinked() const;
+
+  /// A dying keeper has its lock until its last thread has gone. This waits briefly for that.
+  void await_keepers_end() const;
+
   bool lock_door(Duration patience);
   void unlock_door();
 
  private:
   Descriptor open_or_create(const std::string& name) const;
   void enter();
+  bool is_trusted(int file) const;
+  std::string removal_advice() const;
+  void remove_data_files();
   void remove_files();
 
   bool shared_;

@@ -22,17 +22,24 @@ struct NodeName {
 class NodeFiles {
  public:
   /// The running nodes with that name. An empty `node` matches any; an empty `instance` only the
-  /// copy that has no name.
+  /// copy that has no name. Several runs may have one name, if their memory has none: this
+  /// process's own come first, and then the one in the shared folder. Their control files are open
+  /// for reading only.
   static std::vector<NodeFiles> find(const NodeName& name);
 
+  /// The same for all runs of one node.
+  const std::string& name() const { return stem_; }
   int control() const { return control_.get(); }
 
   /// Not valid if that group's segment does not exist yet.
-  Descriptor open_data(std::size_t group) const;
+  Descriptor open_data(std::size_t group, bool writable) const;
 
   // A lock that this object holds itself does not count.
   bool is_alive(std::size_t process) const;
   bool any_alive() const;
+  bool has_keeper() const;
+  /// Whether the supervisor has said that the process will never run again.
+  bool is_given_up(std::size_t process) const;
 
  protected:
   NodeFiles(std::filesystem::path folder, std::string stem, Descriptor control);

@@ -16,7 +16,13 @@ class SegmentError : public std::runtime_error {
 };
 
 /// Goes up whenever anything in a segment moves or changes its meaning.
-inline constexpr std::uint32_t layout_version = 2;
+inline constexpr std::uint32_t layout_version = 3;
+
+enum class Mapping : std::uint8_t {
+  read_only,
+  writable,
+  populated,  ///< Writable, and no page of it faults later.
+};
 
 /// A mapped file: a header, a catalog, and a body that starts zeroed. The catalog is copied out and
 /// checked once, so nothing that a peer writes later can change a size or an offset.
@@ -25,8 +31,8 @@ class Segment {
   /// Lays out an empty file, and reserves all of its memory so that no later access can fail.
   static Segment create(int file, std::string catalog, std::size_t body_size);
 
-  /// Empty if nobody has finished creating it. With `populate`, no page of it faults later.
-  static std::optional<Segment> open(int file, bool populate);
+  /// Empty if nobody has finished creating it.
+  static std::optional<Segment> open(int file, Mapping mapping);
 
   const std::string& catalog() const { return catalog_; }
   std::byte* body() const { return body_.get(); }
@@ -38,7 +44,7 @@ class Segment {
     void operator()(std::byte* body) const;
   };
 
-  Segment(int file, std::string catalog, std::size_t body_size, bool populate);
+  Segment(int file, std::string catalog, std::size_t body_size, Mapping mapping);
 
   std::string catalog_;
   std::unique_ptr<std::byte, Unmap> body_;

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+
+namespace takt::detail {
+
+/// Descriptors that a child of fork() loses at once, while this lives. A child that does not exec
+/// would otherwise keep a dead parent's lock or port. It finds /dev/null in their place.
+///
+/// Threads: any. A descriptor may be closed before this is destroyed.
+class ClosedOnFork {
+ public:
+  ClosedOnFork() = default;
+  ClosedOnFork(const ClosedOnFork&) = delete;
+  ClosedOnFork& operator=(const ClosedOnFork&) = delete;
+  ~ClosedOnFork();
+
+  void add(int descriptor);
+
+  /// Adds the sockets of this process that listen on a TCP port, whichever library opened them.
+  void add_listeners(std::uint16_t port);
+};
+
+}  // namespace takt::detail

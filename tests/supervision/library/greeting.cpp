@@ -1,0 +1,3 @@
+const char* supervision_test_greeting() {
+  return "hello";
+}
