@@ -219,8 +219,8 @@ bool LineSink::take_turn() {
   if (has_turn_ || medium_ == Medium::device) {
     return true;
   }
-  std::unique_lock<std::mutex> in_process;
-  if (borrowed_ && !(in_process = std::unique_lock{borrowed_stream_turn, std::try_to_lock})) {
+  std::unique_lock in_process{borrowed_stream_turn, std::defer_lock};
+  if (borrowed_ && !in_process.try_lock()) {
     return false;
   }
   has_turn_ = try_lock_file(file_.get(), borrowed_);

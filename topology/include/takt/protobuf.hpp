@@ -39,8 +39,10 @@ struct Codec<T> {
 };
 
 template <ProtobufMessage T>
-struct TAKT_DETAIL_PER_LIBRARY TypeLookup<T> {
-  static const MessageType& find() { return protobuf_message_type(T::descriptor()->full_name()); }
+struct TypeLookup<T> {
+  TAKT_DETAIL_PER_LIBRARY static const MessageType& find() {
+    return protobuf_message_type(T::descriptor()->full_name());
+  }
 };
 
 }  // namespace takt::detail

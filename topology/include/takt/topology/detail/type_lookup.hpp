@@ -42,21 +42,21 @@ struct TAKT_DETAIL_PER_LIBRARY OwnObject {
 
 /// Finds the MessageType of a `T`. <takt/protobuf.hpp> specialises it.
 template <class T>
-struct TAKT_DETAIL_PER_LIBRARY TypeLookup{static const MessageType &
-                                          find(){if constexpr (built_in_name<T>() != nullptr){
-                                              return *find_message_type(built_in_name<T>());
-}  // namespace takt::detail
-else {
-  static_assert(DeclaredMessage<T>,
-                "This type is not a message. Declare a struct with TAKT_MESSAGE(Type, \"name\", "
-                "fields...), include <takt/protobuf.hpp> for a protobuf message, or use "
-                "std::string, std::vector<std::byte>, bool, std::int64_t, std::uint64_t or "
-                "double.");
-  return register_message_type(layout_of<T>(), message_shape<OwnObject<T>>(), typeid(T));
-}
-}
-}
-;
+struct TypeLookup {
+  TAKT_DETAIL_PER_LIBRARY static const MessageType& find() {
+    if constexpr (built_in_name<T>() != nullptr) {
+      return *find_message_type(built_in_name<T>());
+    } else {
+      static_assert(
+          DeclaredMessage<T>,
+          "This type is not a message. Declare a struct with TAKT_MESSAGE(Type, \"name\", "
+          "fields...), include <takt/protobuf.hpp> for a protobuf message, or use "
+          "std::string, std::vector<std::byte>, bool, std::int64_t, std::uint64_t or "
+          "double.");
+      return register_message_type(layout_of<T>(), message_shape<OwnObject<T>>(), typeid(T));
+    }
+  }
+};
 
 template <class T>
 TAKT_DETAIL_PER_LIBRARY const MessageType& message_type() {
