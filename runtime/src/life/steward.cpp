@@ -68,11 +68,14 @@ Time Steward::attend() {
 }
 
 Ending Steward::reason_to_end(Time now) const {
+  // Read first: components that have finished because of a stop must not pass for its cause.
+  const bool required_finished = state_->required_finished;
+  const bool all_finished = state_->unfinished == 0;
   if (state_->stop_requested || state_->failed) {
     return Ending::interrupted;
   }
   Word& node_ending = state_->control.node().ending;
-  if (state_->required_finished) {
+  if (required_finished) {
     node_ending.replace(0, static_cast<std::uint64_t>(Ending::finished), std::memory_order_seq_cst);
   }
   if (const std::uint64_t ending = node_ending.load(std::memory_order_seq_cst); ending != 0) {
@@ -83,9 +86,8 @@ Ending Steward::reason_to_end(Time now) const {
     return Ending::timed;
   }
   const bool had_work = !assembly_->instances.empty() || state_->ever_held;
-  return had_work && state_->unfinished == 0 && state_->holds == 0 && !externals_go_on_
-             ? Ending::finished
-             : Ending::none;
+  return had_work && all_finished && state_->holds == 0 && !externals_go_on_ ? Ending::finished
+                                                                             : Ending::none;
 }
 
 void Steward::begin_drain(Ending ending, Time now) {
