@@ -1,5 +1,6 @@
 #include <fcntl.h>
 #include <sys/stat.h>
+#include <sys/wait.h>
 
 #include <random>
 
@@ -78,6 +79,33 @@ TEST_F(BuiltIn, PassesOnEachLineOfAPipeAtOnceAndStopsWhileItIsSilent) {
     EXPECT_TRUE(eventually([&] { return read_file(scratch / "out.txt") == so_far; }));
   }
   system.stop();
+}
+
+TEST_F(BuiltIn, LeavesNoLockOnItsFileWithAChildOfTheProgram) {
+  ASSERT_EQ(mkfifo((scratch / "pipe").c_str(), 0600), 0);
+  std::array<int, 2> forked{};
+  ASSERT_EQ(::pipe(forked.data()), 0);
+  const detail::Descriptor heard{forked[0]};
+  const detail::Descriptor said{forked[1]};
+  pid_t child = 0;
+  {
+    System system = load(copying, {.set = {"components.read.params.path=pipe"}});
+    system.start();
+    const detail::Descriptor pipe{open((scratch / "pipe").c_str(), O_WRONLY)};
+    ASSERT_EQ(::write(pipe.get(), "x\n", 2), 2);
+    ASSERT_TRUE(eventually([&] { return read_file(scratch / "out.txt") == "x\n"; }));
+    child = fork();
+    if (child == 0) {
+      _exit(::write(said.get(), "", 1) == 1 ? static_cast<int>(sleep(60)) : 1);
+    }
+    ASSERT_GT(child, 0);
+    char byte = 0;
+    EXPECT_EQ(::read(heard.get(), &byte, 1), 1);
+    system.stop();
+  }
+  EXPECT_EQ(thrown<RunError>([&] { copy("a\n"); }), "");
+  kill(child, SIGKILL);
+  waitpid(child, nullptr, 0);
 }
 
 TEST_F(BuiltIn, MergesLogsByTheirStampsThroughARelay) {

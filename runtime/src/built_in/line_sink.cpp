@@ -77,6 +77,7 @@ LineSink::LineSink(const std::filesystem::path& path, bool resume, GiveUp give_u
   } else if (!borrowed_ && medium_ == Medium::file) {
     claim_file(resume);
   }
+  closed_on_fork_.add(file_.get());
 }
 
 /// False if it gave up waiting for a reader.
@@ -116,7 +117,7 @@ void LineSink::reopen() {
 
 void LineSink::claim_file(bool resume) {
   if (!try_lock_file(file_.get())) {
-    // A child of the dead writer may still have its lock. Appending overwrites nothing.
+    // A child that the dead writer cloned may still have its lock. Appending overwrites nothing.
     if (resume) {
       return;
     }

@@ -9,6 +9,7 @@
 
 #include <takt/core/detail/descriptor.hpp>
 #include <takt/core/time.hpp>
+#include <takt/runtime/detail/closed_on_fork.hpp>
 
 namespace takt::detail {
 
@@ -54,6 +55,7 @@ class LineSink {
   std::string name_;
   GiveUp give_up_;
   Descriptor file_;
+  ClosedOnFork closed_on_fork_;  ///< A child of the process must not keep its lock.
   Medium medium_ = Medium::device;
   /// Other programs use the same open file description, so its flags and locks are not this one's.
   bool borrowed_ = false;

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include <takt/config/detail/text.hpp>
+#include <takt/runtime/detail/closed_on_fork.hpp>
 #include <takt/runtime/detail/recording.hpp>
 #include <takt/runtime/detail/view.hpp>
 #include <takt/runtime/system.hpp>
@@ -64,6 +65,7 @@ class Recorder final : public Bridge {
     }
     choose_file();
     writer_.emplace(options_.file, options_.overwrite);
+    closed_on_fork_.add(writer_->descriptor());
     writer_->begin(*plan.spec, context_->clock());
     capture_.emplace(*writer_, context_->clock());
     for (const Tap& tap : taps_) {
@@ -243,6 +245,7 @@ class Recorder final : public Bridge {
   std::vector<Tap> taps_;
   std::optional<View> view_;
   std::optional<RecordingWriter> writer_;
+  ClosedOnFork closed_on_fork_;
   std::optional<Capture> capture_;
   std::optional<std::string> failure_;
   bool start_marked_ = false;

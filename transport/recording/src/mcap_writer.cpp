@@ -41,6 +41,8 @@ class McapWriter::File {
     write({mcap_magic, make_record(Opcode::header, Counted{""}, Counted{"takt"})});
   }
 
+  int descriptor() const { return output_.descriptor(); }
+
   /// Adds a schema or a channel, whose first field is its id.
   template <class... Fields>
   std::uint16_t define(SummaryGroup& group, const Fields&... fields) {
@@ -276,6 +278,10 @@ void McapWriter::add_metadata(std::string_view name, const McapProperties& prope
 
 void McapWriter::add_message(const McapMessage& message) {
   file_->add_message(message);
+}
+
+int McapWriter::descriptor() const {
+  return file_->descriptor();
 }
 
 void McapWriter::flush() {

@@ -21,6 +21,7 @@ class OutputFile {
   OutputFile(const std::filesystem::path& path, bool overwrite);
 
   void append(std::string_view bytes);
+  int descriptor() const { return file_.get(); }
   Mark mark() const { return end_; }
   void restart_checksum() { end_.checksum = 0; }
   /// Takes back all that was written after `mark`, the remains of a failed append() too.

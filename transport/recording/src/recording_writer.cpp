@@ -113,6 +113,10 @@ RecordingWriter::RecordingWriter(const std::filesystem::path& path, bool overwri
 
 RecordingWriter::~RecordingWriter() = default;
 
+int RecordingWriter::descriptor() const {
+  return state_->file.descriptor();
+}
+
 void RecordingWriter::begin(const SystemSpec& spec, Clock clock) {
   if (spec.origin.source) {
     state_->file.add_attachment(std::filesystem::path{spec.origin.source->name}.filename().string(),

@@ -19,6 +19,9 @@ class McapWriter {
   McapWriter(const std::filesystem::path& path, bool overwrite);
   ~McapWriter();
 
+  /// It holds the lock that keeps other writers from the file.
+  int descriptor() const;
+
   /// Each returns the new record's id.
   std::uint16_t add_schema(const McapSchema& schema);
   std::uint16_t add_channel(const McapChannel& channel);

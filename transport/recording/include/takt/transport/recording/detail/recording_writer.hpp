@@ -34,6 +34,9 @@ class RecordingWriter {
   RecordingWriter(const std::filesystem::path& path, bool overwrite);
   ~RecordingWriter();
 
+  /// It holds the lock that keeps other writers from the file.
+  int descriptor() const;
+
   /// Comes before any message, and stores the file that `spec` was read from. Times are logged as
   /// they are if `clock` is simulated, and otherwise as what the wall clock showed then.
   void begin(const SystemSpec& spec, Clock clock);
