@@ -2,6 +2,7 @@
 #include <filesystem>
 #include <set>
 
+#include <takt/runtime/crash_report.hpp>
 #include <takt/runtime/detail/check_system.hpp>
 #include <takt/runtime/detail/closed_on_fork.hpp>
 #include <takt/runtime/detail/launch.hpp>
@@ -124,6 +125,7 @@ int run_file(const Arguments& arguments) {
       arguments.has("--process") ? detail::ResolvedSystem::inherit() : std::nullopt;
   const bool supervised = inherited.has_value();
   constexpr Duration beyond_drain = std::chrono::seconds{10};
+  report_crashes();
   catch_stop_signals({.patience = beyond_drain,
                       .supervised = supervised,
                       .when_overdue = "error: the system did not stop in time: a method is stuck"});

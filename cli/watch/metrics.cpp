@@ -63,6 +63,8 @@ void add_channel_metrics(MetricFamilies& out, const MetricLabels& labels,
     out.add("channel_dropped_total", "Messages lost, for any reason.", own, counts.dropped);
     out.add("channel_expired_total", "Messages dropped as too old.", own, counts.expired);
     out.add("channel_corrupt_total", "Messages dropped as unreadable.", own, counts.corrupt);
+    out.add("channel_set_aside_total", "Messages dropped because their handling kept failing.", own,
+            counts.set_aside);
     out.add("channel_late_total", "Messages too late for timestamp order.", own, counts.late);
     out.add("channel_queued", "Messages waiting.", own, counts.queued);
     out.add("channel_high_water", "The most messages that a lane has held.", own,

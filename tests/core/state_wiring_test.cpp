@@ -109,7 +109,7 @@ TEST_P(StateWiring, CarriesOnAfterBothEndsDieInMidOperation) {
   EXPECT_TRUE(info.redelivered);
 
   channel.make_receiver(0);
-  EXPECT_EQ(channel.receiver(0).acquire(), Status::unchanged);
+  EXPECT_EQ(channel.receiver(0).acquire(), Status::ok);
   channel.wiring().bury_consumer(0);
   EXPECT_EQ(channel.out().send("second"), Status::ok);
   EXPECT_EQ(channel.counts().sent, 2U);

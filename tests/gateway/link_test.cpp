@@ -88,24 +88,24 @@ TEST_F(Link, LetsCommandsAndHeartbeatsPassFiveMegabytesOnASlowLink) {
   nodes.run(2500, megabyte_a_second);
   EXPECT_EQ(flow.received, 1);
   EXPECT_EQ(flow.damaged, 0);
-  EXPECT_TRUE(a.counts().up && b.counts().up);
+  EXPECT_TRUE(a.up() && b.up());
 }
 
 TEST_F(Link, StaysUpWhileIdleEvenIfTheEndsWantDifferentHeartbeats) {
   b.self.heartbeat = 5ms;
   start();
   nodes.run(3000);
-  EXPECT_TRUE(a.counts().up && b.counts().up);
+  EXPECT_TRUE(a.up() && b.up());
 }
 
 TEST_F(Link, GoesDownAfterFourSilentHeartbeats) {
   start();
   nodes.pass(1900ms);
   a.write(SIZE_MAX);
-  EXPECT_TRUE(a.counts().up);
+  EXPECT_TRUE(a.up());
   nodes.pass(100ms);
   a.write(SIZE_MAX);
-  EXPECT_FALSE(a.counts().up);
+  EXPECT_FALSE(a.up());
   EXPECT_EQ(a.connection->reason(), "silent for 4 heartbeats");
 }
 
@@ -123,7 +123,7 @@ TEST_F(Link, TranslatesTimesBetweenClocksThatDifferByHours) {
   const Duration uncertainty = b.counts().clock_uncertainty;
   EXPECT_GT(uncertainty, 0ns);
   EXPECT_LE(uncertainty, 1ms);
-  EXPECT_LE(abs(b.counts().clock_offset + 7h), uncertainty);
+  EXPECT_LE(abs(b.counts().clock_offset.get() + 7h), uncertainty);
   EXPECT_LE(abs(*flow.last_sent_at - (sent + 7h)), uncertainty);
   EXPECT_LE(abs(*flow.last_stamp - (sent + 7h - 1s)), uncertainty);
   EXPECT_EQ(other.last_sent_at, flow.last_sent_at);

@@ -22,6 +22,7 @@ struct PolledNode {
   }
 
   gateway::PeerSpec& peer() { return spec.peers.front(); }
+  bool up() const { return gateway->is_up(0); }
   const gateway::LinkCounts& counts() const { return gateway->counts(0); }
   bool has_noted(const std::string& text) const { return notes.find(text) != std::string::npos; }
 

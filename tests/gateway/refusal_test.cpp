@@ -157,7 +157,7 @@ TEST_F(Refusal, KeepsASecondNodeOfOneNameFromALiveLink) {
   std::memcpy(twin.input_space().data(), hello.data(), hello.size());
   twin.received(hello.size(), nodes.b.now);
   EXPECT_THAT(twin.reason(), HasSubstr("connected already"));
-  EXPECT_TRUE(nodes.b.counts().up);
+  EXPECT_TRUE(nodes.b.up());
 }
 
 }  // namespace

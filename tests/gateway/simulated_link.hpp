@@ -64,6 +64,7 @@ struct SimulatedNode {
     link->discard();
   }
 
+  bool up() const { return link->up(); }
   const gateway::LinkCounts& counts() const { return link->counts(); }
 
   gateway::Identity self;

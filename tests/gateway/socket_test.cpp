@@ -88,7 +88,7 @@ TEST_F(Sockets, NoticeAPeerThatVanishesAndRedialIt) {
   ASSERT_TRUE(carries_one_more());
   proxy.black_out(true);
   ++flow.offered;
-  ASSERT_TRUE(nodes.run_until([&] { return a.has_noted("silent for 4") && !a.counts().up; }));
+  ASSERT_TRUE(nodes.run_until([&] { return a.has_noted("silent for 4") && !a.up(); }));
   proxy.black_out(false);
   EXPECT_TRUE(carries_one_more());
   EXPECT_GE(a.counts().connections, 2);

@@ -29,7 +29,7 @@ class Tls : public testing::Test {
     a.spec.tls = files(keys, "a");
     a.peer().link.sends.push_back(flow.outgoing());
     a.start();
-    ASSERT_TRUE(nodes.run_until([&] { return b.counts().up; }));
+    ASSERT_TRUE(nodes.run_until([&] { return b.up(); }));
   }
 
   void TearDown() override {

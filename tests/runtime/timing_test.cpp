@@ -86,14 +86,14 @@ components:
   EXPECT_EQ(faults[0].kind, Fault::Kind::skipped);
   EXPECT_EQ(faults[0].count, 4U);
   EXPECT_EQ(faults[1].kind, Fault::Kind::late_start);
-  EXPECT_EQ(faults[1].by, 400us);
+  EXPECT_EQ(faults[1].by, 4400us);
   EXPECT_EQ(faults[2].kind, Fault::Kind::deadline_miss);
-  EXPECT_EQ(faults[2].by, 300us);
+  EXPECT_EQ(faults[2].by, 4300us);
   const MethodReport method = system.report().methods.at("a.run");
   EXPECT_THAT(
       (std::vector{method.runs, method.skipped, method.late_starts, method.deadline_misses}),
       ElementsAre(4, 4, 1, 1));
-  EXPECT_EQ(method.start_delay.max, 500us);
+  EXPECT_EQ(method.start_delay.max, 4500us);
 }
 
 TEST_F(Timing, NeverLetsAMessageDelayARelease) {

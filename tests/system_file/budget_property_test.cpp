@@ -140,7 +140,7 @@ TEST(Budget, IsNeverExceededInSimulationAndIsClose) {
     simulate_tightly(spec, *budget, std::nullopt);
     simulate_tightly(spec, *budget, seed);
     for (std::size_t method = 0; method < plan.methods.size(); ++method) {
-      const bool timed = plan.methods[method].trigger == detail::Trigger::time;
+      const bool timed = plan.methods[method].is_timed();
       compare(timed ? "time-triggered methods" : "message-triggered methods",
               plan.method_name(method), *budget->methods[method].response);
     }

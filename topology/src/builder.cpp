@@ -3,7 +3,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cstring>
 #include <map>
 #include <stdexcept>
 
@@ -84,12 +83,10 @@ void Builder::attach(const ChannelGroup& group, std::byte* memory, const Surroun
                      bool used) {
   for (const auto& [channel, offset] : group.members) {
     Wiring& found = *wiring(channel);
-    const bool dies_with_its_process = !deployment_->channels[channel].type->portable ||
-                                       found.shape().kind == ChannelKind::blocking;
-    if (used && dies_with_its_process) {
-      std::memset(memory + offset, 0, found.bytes());
-    }
     found.attach(memory + offset, surroundings);
+    if (used && found.shape().process_bound) {
+      found.wipe();
+    }
     attached_.push_back(channel);
   }
 }

@@ -4,6 +4,7 @@
 // <takt/protobuf.hpp>.
 
 #include <takt/runtime/component.hpp>
+#include <takt/runtime/crash_report.hpp>
 #include <takt/runtime/named_retry.hpp>
 #include <takt/runtime/ports.hpp>
 #include <takt/runtime/report.hpp>

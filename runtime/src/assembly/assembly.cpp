@@ -25,6 +25,7 @@ Assembly::Assembly(Deployment planned) : deployment{std::move(planned)} {
     if (const MessageType* type = entry->second) {
       deployment.channels[i].type = type;
       channel.shape.message = type->shape;
+      channel.shape.process_bound = !type->portable || channel.shape.kind == ChannelKind::blocking;
     }
     for (const std::size_t port : channel.consumers) {
       channel.shape.timed = channel.shape.timed || deployment.plan.ports[port].expect_every;

@@ -6,6 +6,9 @@
 
 #include <takt/config/detail/text.hpp>
 
+#include "execution/triggers/call_trigger.hpp"
+#include "execution/triggers/release_trigger.hpp"
+
 namespace takt::detail {
 
 Binding::Binding(Assembly& assembly, Instance& instance, Diagnostics& diagnostics)
@@ -20,7 +23,7 @@ Binding::Binding(Assembly& assembly, Instance& instance, Diagnostics& diagnostic
     instance.inputs.push_back(assembly.input(index));
   }
   for (const std::size_t index : component.methods) {
-    if (const MethodPlan& method = plan().methods[index]; method.trigger != Trigger::message) {
+    if (const MethodPlan& method = plan().methods[index]; method.input == no_index) {
       methods_.declare(method.name, method.at, index);
     }
   }
@@ -36,7 +39,7 @@ void Binding::construct(const ComponentFactory& factory) {
   const std::size_t errors_before = diagnostics_->error_count();
   Setup setup{*this};
   if (const auto thrown = what_is_thrown([&] { instance_->construct(factory, setup); })) {
-    instance_->methods.clear();
+    instance_->triggers.clear();
     if (!absent_params_.empty()) {
       params_.report(component, *diagnostics_);
     } else if (diagnostics_->error_count() == errors_before) {
@@ -110,11 +113,18 @@ InputEnd* Binding::input(std::string_view name, const MessageType* type) {
   return assembly_->input(index);
 }
 
-Method* Binding::serve(std::string_view name, const MessageType* type,
-                       std::unique_ptr<Handler> handler, ChannelRole role) {
+template <class SomeTrigger, class... Arguments>
+SomeTrigger* Binding::add_trigger(std::size_t method, Arguments&&... arguments) {
+  auto trigger = std::make_unique<SomeTrigger>(Method{plan(), method, *instance_},
+                                               std::forward<Arguments>(arguments)...);
+  SomeTrigger* const added = trigger.get();
+  instance_->triggers.push_back(std::move(trigger));
+  return added;
+}
+
+InputEnd* Binding::served_input(std::string_view name, const MessageType* type, ChannelRole role) {
   InputEnd* const end = input(name, type);
   if (end == nullptr || end->plan().method == no_index) {
-    instance_->spare_handlers.push_back(std::move(handler));
     return nullptr;
   }
   const PortPlan& served = end->plan();
@@ -134,36 +144,48 @@ Method* Binding::serve(std::string_view name, const MessageType* type,
     }
   }
   bound_methods_.insert(served.method);
-  Method& method = instance_->methods.emplace_back(plan(), served.method, *instance_);
-  method.input = end;
-  method.handler = std::move(handler);
-  return &method;
+  return end;
 }
 
-Method* Binding::add_method(std::string_view name) {
-  const std::size_t index = methods_.ask(name, true, "{every: 10ms}");
-  if (index == no_index) {
-    return nullptr;
+MessageTrigger* Binding::serve(std::string_view name, const MessageType* type,
+                               std::unique_ptr<Handler> handler, ChannelRole role) {
+  if (InputEnd* const end = served_input(name, type, role)) {
+    return add_trigger<MessageTrigger>(end->plan().method, *end, std::move(handler));
   }
-  if (!bound_methods_.insert(index).second) {
+  instance_->spare_handlers.push_back(std::move(handler));
+  return nullptr;
+}
+
+void Binding::serve_replies(std::string_view name, const MessageType* type,
+                            std::unique_ptr<Calls> calls) {
+  if (InputEnd* const end = served_input(name, type, ChannelRole::reply)) {
+    add_trigger<CallTrigger>(end->plan().method, *end, std::move(calls));
+  } else {
+    instance_->spare_handlers.push_back(std::move(calls));
+  }
+}
+
+std::size_t Binding::own_method(std::string_view name) {
+  const std::size_t index = methods_.ask(name, true, "{every: 10ms}");
+  if (index != no_index && !bound_methods_.insert(index).second) {
     throw std::logic_error{fmt::format("it has two methods named {}", quote(name))};
   }
-  return &instance_->methods.emplace_back(plan(), index, *instance_);
+  return index;
 }
 
 void Binding::time(std::string_view name, std::function<void(const Tick&)> body) {
-  if (Method* const method = add_method(name)) {
-    method->on_time = std::move(body);
+  if (const std::size_t method = own_method(name); method != no_index) {
+    add_trigger<ReleaseTrigger>(method, std::move(body));
   }
 }
 
-Method* Binding::produce(std::string_view name, std::function<bool()> body) {
-  Method* const method = add_method(name);
-  if (method != nullptr) {
-    method->on_time = [body](const Tick&) { body(); };
-    method->produce = std::move(body);
+ContinuousTrigger* Binding::produce(std::string_view name, std::function<bool()> body) {
+  const std::size_t method = own_method(name);
+  if (method != no_index && plan().methods[method].is_timed()) {
+    add_trigger<ReleaseTrigger>(method, [body = std::move(body)](const Tick&) { body(); });
+    return nullptr;
   }
-  return method;
+  return method != no_index ? add_trigger<ContinuousTrigger>(method, std::move(body)) : nullptr;
 }
 
 const Value* Binding::param(std::string_view name, bool required) {

@@ -9,6 +9,8 @@
 
 #include "assembly/assembly.hpp"
 #include "assembly/name_match.hpp"
+#include "execution/triggers/continuous_trigger.hpp"
+#include "execution/triggers/message_trigger.hpp"
 
 namespace takt::detail {
 
@@ -26,13 +28,13 @@ class Binding {
   InputEnd* input(std::string_view name, const MessageType* type);
 
   /// `role` is what the input's channel must be, if it is a service's.
-  Method* serve(std::string_view name, const MessageType* type, std::unique_ptr<Handler> handler,
-                ChannelRole role = ChannelRole::one_way);
+  MessageTrigger* serve(std::string_view name, const MessageType* type,
+                        std::unique_ptr<Handler> handler, ChannelRole role = ChannelRole::one_way);
+  void serve_replies(std::string_view name, const MessageType* type, std::unique_ptr<Calls> calls);
   void time(std::string_view name, std::function<void(const Tick&)> body);
 
-  /// A method that may be continuous. `body` says whether it found something to do; after false it
-  /// runs again once Instance::wake() has been called.
-  Method* produce(std::string_view name, std::function<bool()> body);
+  /// A method that is continuous unless the file gives it releases; the result is then null.
+  ContinuousTrigger* produce(std::string_view name, std::function<bool()> body);
 
   const Value* param(std::string_view name, bool required);
   void reject(std::string_view param, std::string_view reason);
@@ -47,7 +49,14 @@ class Binding {
 
  private:
   std::size_t port(NameMatch& ports, std::string_view name, const MessageType* type);
-  Method* add_method(std::string_view name);
+  /// Null, and reported, unless the input exists and can trigger a method.
+  InputEnd* served_input(std::string_view name, const MessageType* type, ChannelRole role);
+  /// no_index, and reported, if the file has no such method.
+  std::size_t own_method(std::string_view name);
+
+  template <class SomeTrigger, class... Arguments>
+  SomeTrigger* add_trigger(std::size_t method, Arguments&&... arguments);
+
   void check_polled();
 
   Assembly* assembly_;

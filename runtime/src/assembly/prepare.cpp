@@ -21,6 +21,15 @@ void add_bridges(Bridges bridges, Prepared& prepared, Diagnostics& diagnostics) 
   }
 }
 
+/// A heavy fence interrupts every thread of the processes that have registered for it.
+void shield_priority_threads(const Deployment& deployment) {
+  for (const ThreadPlan& thread : deployment.plan.threads) {
+    if (thread.process == deployment.process && thread.priority) {
+      heavy_fences_forbidden = true;
+    }
+  }
+}
+
 }  // namespace
 
 Prepared prepare(SystemSpec spec, const LoadOptions& options, Launch& how,
@@ -49,6 +58,9 @@ Prepared prepare(SystemSpec spec, const LoadOptions& options, Launch& how,
   Deployment& deployment = prepared.assembly->deployment;
   deployment.simulated = how.simulated;
   deployment.instance = options.instance;
+  if (!how.simulated && !how.checks_only) {
+    shield_priority_threads(deployment);
+  }
   check_types(deployment, crossing, diagnostics, libraries_loaded);
   if (!diagnostics.has_errors()) {
     add_bridges(how.checks_only ? Bridges{} : file_bridges(deployment), prepared, diagnostics);

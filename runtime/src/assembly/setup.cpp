@@ -52,10 +52,7 @@ void Setup::bind_server(std::string_view port, const detail::MessageType& type,
 
 void Setup::bind_client(std::string_view port, const detail::MessageType& type,
                         std::unique_ptr<detail::Calls> calls) {
-  detail::Calls* const open_calls = calls.get();
-  if (auto* method = binding_->serve(port, &type, std::move(calls), detail::ChannelRole::reply)) {
-    method->calls = open_calls;
-  }
+  binding_->serve_replies(port, &type, std::move(calls));
 }
 
 void Setup::bind_timed(std::string_view name, std::function<void(const Tick&)> method) {

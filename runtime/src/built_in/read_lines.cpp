@@ -88,7 +88,7 @@ class ReadLines final : public Component {
         stamp_column_{setup.param("stamp_column", std::size_t{0})},
         out_{setup.output<std::string>("out")},
         instance_{&Binding::of(setup).instance()},
-        method_{Binding::of(setup).produce("read", [this] { return send_line(); })} {
+        continuous_{Binding::of(setup).produce("read", [this] { return send_line(); })} {
     if (stamp_column_ == 0 && setup.has_param("stamp_column")) {
       setup.reject("stamp_column", "counts from 1");
     }
@@ -119,9 +119,9 @@ class ReadLines final : public Component {
     }
     if (!line_ && source_->ended()) {
       finish();
-    } else if (!line_ && method_->plan.trigger == Trigger::continuous) {
+    } else if (!line_ && continuous_ != nullptr) {
       if (!watch_) {
-        watch_.emplace(source_->descriptor(), [this] { instance_->wake(*method_); });
+        watch_.emplace(source_->descriptor(), [this] { continuous_->wake(); });
       }
       watch_->ask();
     }
@@ -145,7 +145,7 @@ class ReadLines final : public Component {
   std::size_t stamp_column_;
   Output<std::string> out_;
   Instance* instance_;
-  Method* method_;
+  ContinuousTrigger* continuous_;  ///< Null if it reads at its releases.
   std::optional<std::size_t> longest_;
   std::optional<LineSource> source_;
   std::optional<ReadableWatch> watch_;

@@ -1,3 +1,4 @@
+#include <chrono>
 #include <stdexcept>
 
 #include <fmt/format.h>
@@ -17,21 +18,23 @@ class RelayHandler final : public Handler {
   bool wants_info() const override { return true; }
 
   bool handle(const Held& message, bool shared) override {
-    Status status = pass_on(message, shared);
-    // Only a state channel's reader can still be in the way, and not for long.
-    while (status == Status::full_consumer_reading) {
-      std::this_thread::yield();
-      status = pass_on(message, true);
+    const Status status = pass_on(message, shared);
+    // Only a state channel's reader can still be in the way. It gives no signal when it is done.
+    if (status == Status::full_consumer_reading) {
+      trigger->postpone(std::chrono::microseconds{100});
+      return true;
     }
     if (status == Status::too_large) {
       throw std::runtime_error{fmt::format(
           "a message of {} bytes is longer than the max_size of its next channel", message.size)};
     }
     if (status != Status::ok) {
-      out_->refuse(status);
+      out_->refuse(status, message.size);
     }
     return true;
   }
+
+  MessageTrigger* trigger = nullptr;
 
  private:
   Status pass_on(const Held& message, bool shared) {
@@ -46,13 +49,19 @@ class RelayHandler final : public Handler {
       return status;
     }
     AbortGuard guard{sender};
-    if (shared && ops_->copy != nullptr) {
+    const bool copies = shared && ops_->copy != nullptr;
+    if (copies) {
       ops_->copy(place, message.data);
     } else {
       ops_->move(place, message.data);
     }
     guard.dismiss();
-    return sender.commit(message.size, marks);
+    const Status status = sender.commit(message.size, marks);
+    if (status != Status::ok && !copies) {
+      ops_->destroy(message.data);
+      ops_->move(message.data, place);
+    }
+    return status;
   }
 
   OutputEnd* out_;
@@ -63,7 +72,9 @@ class RelayHandler final : public Handler {
 
 std::unique_ptr<Component> make_relay(Setup& setup) {
   Binding& binding = Binding::of(setup);
-  binding.serve("in", nullptr, std::make_unique<RelayHandler>(binding.output("out", nullptr)));
+  auto handler = std::make_unique<RelayHandler>(binding.output("out", nullptr));
+  RelayHandler& relay = *handler;
+  relay.trigger = binding.serve("in", nullptr, std::move(handler));
   return std::make_unique<Component>();
 }
 

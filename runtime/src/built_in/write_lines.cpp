@@ -74,17 +74,17 @@ class WriteLines final : public Component {
       setup.reject("path", "names the file that " + quote(rival->name) +
                                " writes; give each its own, or send all lines to one of them");
     }
-    Method* const method = binding.serve("in", nullptr, std::make_unique<Lines>(*this));
-    if (method == nullptr) {
+    MessageTrigger* const trigger = binding.serve("in", nullptr, std::make_unique<Lines>(*this));
+    if (trigger == nullptr) {
       return;
     }
-    method->on_empty = [this] { flush(); };
-    const MessageType* const type = binding.type_of(method->input->plan());
+    trigger->after_burst = [this] { flush(); };
+    const MessageType* const type = binding.type_of(trigger->input().plan());
     if (type != nullptr && type->encoding != Encoding::text) {
       printer_.emplace(*type);
     }
     // A line that waits in the buffer has been taken from its channel, and a crash would lose it.
-    const ChannelPlan* const channel = method->input->channel();
+    const ChannelPlan* const channel = trigger->input().channel();
     if (channel != nullptr && channel->crosses_processes &&
         binding.plan().processes[instance_->plan.process].restart == Restart::on_failure) {
       flush_at_ = 0;

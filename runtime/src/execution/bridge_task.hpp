@@ -47,6 +47,9 @@ class BridgeTask final : public BridgeContext {
     state_->control.bells()[thread_].ring(first_flag_ + flag);
   }
   void set_link_up(std::size_t link, bool up) override;
+  std::byte* link_figures(std::size_t link) override {
+    return reinterpret_cast<std::byte*>(&state_->control.link_figure(link, 0));
+  }
   void set_link_figure(std::size_t link, std::size_t figure, std::int64_t value) override;
   bool is_process_up(std::size_t process) const override;
   void keep_running(bool keep) override;

@@ -25,70 +25,59 @@ std::uint64_t first_call_number(const Clock& clock) {
 void Calls::prepare(const ChannelShape& shape) {
   slots_.resize(std::min(shape.capacity, most_open_calls));
   for (std::size_t slot = slots_.size(); slot > 0; --slot) {
-    free_.push_back(slot - 1);
+    free_.push_back(open_.extract(open_.emplace(never, slot - 1).first));
   }
 }
 
-void Calls::attach(const Clock& clock, Time& alarm) {
+void Calls::attach(const Clock& clock, std::function<void()> on_opened) {
   clock_ = clock;
-  alarm_ = &alarm;
+  on_opened_ = std::move(on_opened);
   number_ = first_call_number(clock);
 }
 
 Status Calls::next(std::uint64_t& id) const {
-  if (closed_ || alarm_ == nullptr) {
+  if (closed_ || !on_opened_) {
     return Status::closed;
   }
   if (free_.empty()) {
     return Status::full;
   }
-  id = number_ << slot_bits | free_.back();
+  id = number_ << slot_bits | free_.back().value().second;
   return Status::ok;
 }
 
-void Calls::opened(Duration timeout) {
-  Slot& slot = slots_[free_.back()];
+void Calls::opened(Time deadline) {
+  Slot& slot = slots_[free_.back().value().second];
   next(slot.id);
-  slot.deadline = after(clock_.now(), timeout);
-  *alarm_ = std::min(*alarm_, slot.deadline);
+  free_.back().value().first = deadline;
+  slot.entry = open_.insert(open_.end(), std::move(free_.back()));
   free_.pop_back();
   ++number_;
+  on_opened_();
 }
 
 std::uint64_t Calls::end(std::size_t slot) {
-  free_.push_back(slot);
+  free_.push_back(open_.extract(slots_[slot].entry));
   return std::exchange(slots_[slot].id, 0);
 }
 
-bool Calls::handle(const Held& message, bool /*shared*/) {
-  const std::size_t slot = message.call % most_open_calls;
-  if (message.call == 0 || slot >= slots_.size() || slots_[slot].id != message.call) {
-    return true;
-  }
-  const bool in_time = message.arrived_at <= slots_[slot].deadline;
-  const std::uint64_t id = end(slot);
-  if (in_time && deliver(id, &message)) {
+bool Calls::awaits(const Held& reply) const {
+  const std::size_t slot = reply.call % most_open_calls;
+  return reply.call != 0 && slot < slots_.size() && slots_[slot].id == reply.call &&
+         reply.arrived_at <= slots_[slot].entry->first;
+}
+
+bool Calls::handle(const Held& reply, bool /*shared*/) {
+  const std::uint64_t id = end(reply.call % most_open_calls);
+  if (deliver(id, &reply)) {
     return true;
   }
   deliver(id, nullptr);
-  return !in_time;
+  return false;
 }
 
-Time Calls::expire(Time now) {
-  Time earliest = never;
-  for (std::size_t slot = 0; any_open() && slot < slots_.size(); ++slot) {
-    if (slots_[slot].id != 0 && slots_[slot].deadline <= now) {
-      deliver(end(slot), nullptr);
-    } else if (slots_[slot].id != 0) {
-      earliest = std::min(earliest, slots_[slot].deadline);
-    }
-  }
-  return earliest;
-}
-
-void Calls::close() {
-  closed_ = true;
-  expire(never);
+void Calls::time_out_first() {
+  deliver(end(open_.begin()->second), nullptr);
 }
 
 }  // namespace takt::detail

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "execution/invoke.hpp"
+#include "execution/job.hpp"
 
 namespace takt::detail {
 
@@ -12,9 +12,7 @@ bool Executor::work(std::size_t most) {
   bool worked = attend();
   most = bridges_.empty() ? most : 1;
   do {
-    if (const Job in_ring = is_untimed() ? rota_.next_in_ring() : Job{}) [[likely]] {
-      run_in_ring(*in_ring.method, *in_ring.ring);
-    } else if (!run_next()) {
+    if (!(is_untimed() && run_in_ring()) && !run_next()) {
       break;
     }
     worked = true;
@@ -22,41 +20,50 @@ bool Executor::work(std::size_t most) {
   return worked;
 }
 
-[[gnu::always_inline]] inline void Executor::run_in_ring(Method& method, RingReader& ring) {
-  if (is_sampled(method)) [[unlikely]] {
-    run({&method, &ring}, clock_.now());
-  } else {
-    invoke_in_ring(method, ring);
+/// The short cut through run_next(), for a plain message whose run is not measured.
+[[gnu::always_inline]] inline bool Executor::run_in_ring() {
+  const auto [trigger, ring] = ready_.next_in_ring();
+  if (ring == nullptr) [[unlikely]] {
+    return false;
   }
-  if (method.owner.must_finish) [[unlikely]] {
-    settle(method.owner);
+  run_job(*trigger, *ring);
+  if (trigger->method.owner.must_finish) [[unlikely]] {
+    settle(trigger->method.owner);
   }
-  // Pacing may wait a little, which only a thread without releases can afford.
-  if (ring.count() / phase::step % Pacer::least_lead == 0) [[unlikely]] {
-    ring.pace(method.direct.size);
+  if (ring->count() / phase::step % Pacer::least_lead == 0) [[unlikely]] {
+    ring->pace(trigger->message_size());
   }
+  return true;
 }
 
 bool Executor::run_next() {
-  const Job job = next();
+  Job job;
+  if (is_untimed()) {
+    job = ready_.next(forever);
+  } else if (const Time now = clock_.now(); !(job = next_release_job(now))) {
+    if (run_in_ring()) {
+      return true;
+    }
+    job = next_event_job(now);
+  }
   if (!job) {
     return false;
   }
-  if (job.method->plan.trigger == Trigger::time || needs_measuring(job)) {
+  if (needs_measuring(job)) {
     run(job, clock_.now());
   } else {
-    invoke(job);
-    settle(job.method->owner);
+    run_job(*job.trigger);
+    settle(job.trigger->method.owner);
   }
   return true;
 }
 
 bool Executor::attend() {
-  stir();
+  end_rest();
   if (bell_->rung()) {
     listen();
   }
-  if (rota_.any_closed() || is_draining()) {
+  if (ready_.any_closed() || is_draining()) {
     tidy();
   }
   bool worked = false;
@@ -67,92 +74,82 @@ bool Executor::attend() {
 }
 
 Job Executor::next() {
-  if (is_untimed()) {
-    return rota_.next(forever);
-  }
   const Time now = clock_.now();
-  if (now >= alarms_.next()) {
-    alarms_.ring(now, told_);
-    for (Instance* const instance : told_) {
-      settle(*instance);
-    }
-    told_.clear();
-  }
-  if (now >= rota_.due()) {
-    rota_.on_due(now);
-  }
-  if (now >= timetable_.next()) {
-    if (const Job job = next_timed(now)) {
-      return job;
-    }
-  }
-  busy_since_ = never;
-  overloaded_ = false;
-  const Job job = rota_.next(timetable_.next() == never ? forever : timetable_.next() - now);
-  return overran_ && rota_.is_starving() && !job ? let_in() : job;
+  const Job job = next_release_job(now);
+  return job ? job : next_event_job(now);
 }
 
-Job Executor::next_timed(Time now) {
-  busy_since_ = std::min(busy_since_, now);
-  if (overloaded_) {
-    busy_since_ = now;
-    if (const Job job = let_in()) {
+Job Executor::next_release_job(Time now) {
+  if (now >= silences_.next()) {
+    silences_.look(now, [this](Instance& instance) { settle(instance); });
+  }
+  if (now >= ready_.due()) {
+    ready_.on_due(now);
+  }
+  if (now >= timetable_.next()) {
+    busy_since_ = overloaded_ ? now : std::min(busy_since_, now);
+    if (const Job job = overloaded_ ? let_in() : Job{}) {
       return job;
     }
   }
   while (now >= timetable_.next()) {
-    const Timetable::Turn turn = timetable_.take(now);
-    rota_.on_new_gap();
-    if (turn.method == nullptr) {
+    ReleaseTrigger* const trigger = timetable_.take(now);
+    ready_.on_new_gap();
+    if (trigger == nullptr) {
       continue;
     }
-    Method& method = *turn.method;
-    const bool held = method.obstacle() != nullptr;
-    if (turn.skipped > 0 || held) {
-      skip_releases(method, turn.skipped + (held ? 1 : 0));
+    if (const Job job = trigger->take(timetable_.clamp(now))) {
+      released_ = trigger;
+      return job;
     }
-    if (!held && !method.owner.must_finish) {
-      return {&method, nullptr, turn.release};
-    }
-    if (!timetable_.requeue(method)) {
-      drop_trigger(method);
-    }
-    settle(method.owner);
+    queue(*trigger);
+    settle(trigger->method.owner);
   }
+  busy_since_ = never;
+  overloaded_ = false;
   return {};
+}
+
+Job Executor::next_event_job(Time now) {
+  const Job job = ready_.next(timetable_.next() == never ? forever : timetable_.next() - now);
+  return overran_ && ready_.is_starving() && !job ? let_in() : job;
 }
 
 Job Executor::let_in() {
   overloaded_ = false;
   overran_ = false;
-  rota_.on_new_gap();
-  const Job job = rota_.next(forever);
+  ready_.on_new_gap();
+  const Job job = ready_.next(forever);
   if (job) {
-    bump(job.method->words->let_in);
+    bump(job.trigger->method.words->let_in);
   }
   return job;
 }
 
 void Executor::run(const Job& job, Time started) {
-  const Time ended = invoke_measured(job, started, clock_);
-  if (job.method->plan.trigger == Trigger::time) {
-    note_timed_run(job, started, ended);
+  const Time ended = run_measured_job(job, started, clock_);
+  if (ReleaseTrigger* const released = std::exchange(released_, nullptr)) {
+    note_released_run(*released, started, ended);
   }
-  settle(job.method->owner);
+  settle(job.trigger->method.owner);
 }
 
-void Executor::note_timed_run(const Job& job, Time started, Time ended) {
-  Method& method = *job.method;
+void Executor::note_released_run(ReleaseTrigger& trigger, Time started, Time ended) {
+  const Method& method = trigger.method;
   overran_ = method.plan.takes && ended - started > method.takes;
   const Duration longest = timetable_.longest_period();
-  overloaded_ = ((overran_ || !method.plan.takes) && ended > timetable_.release_of(method)) ||
+  overloaded_ = ((overran_ || !method.plan.takes) && ended > trigger.next_release()) ||
                 (longest > Duration::zero() && ended - busy_since_ >= longest);
-  if (!timetable_.requeue(method)) {
-    drop_trigger(method);
+  queue(trigger);
+}
+
+void Executor::queue(ReleaseTrigger& trigger) {
+  if (!timetable_.queue(trigger)) {
+    trigger.method.owner.spend(trigger);
   }
 }
 
-void Executor::stir() {
+void Executor::end_rest() {
   if (resting_) {
     resting_ = false;
     state_->control.thread(thread_).rest.store(0, std::memory_order_seq_cst);
@@ -160,16 +157,14 @@ void Executor::stir() {
 }
 
 void Executor::listen() {
-  stir();
+  end_rest();
   bool news = false;
   bell_->collect([&](std::size_t flag) {
     if (flag == news_flag) {
       news = true;
     } else if (flag == room_flag) {
-      rota_.on_room();
-    } else if (flag < by_flag_.size() && by_flag_[flag] != nullptr) {
-      rota_.activate(*by_flag_[flag]);
-    } else {
+      ready_.on_room();
+    } else if (!ready_.on_flag(flag)) {
       for (BridgeTask* const task : bridges_) {
         task->on_flag(flag);
       }
@@ -181,12 +176,15 @@ void Executor::listen() {
 }
 
 Time Executor::rest() {
-  if (has_ended() || !rota_.rest() || (is_draining() && !releases_ended_)) {
+  if (has_ended() || !ready_.rest() || (is_draining() && !releases_ended_)) {
     return Time::min();
   }
-  Time wake = std::min({timetable_.next(), alarms_.next(), rota_.due()});
-  bool quiet =
-      is_draining() && rota_.due() == never && !rota_.any_blocked() && !alarms_.any_call_open();
+  if (ready_.due() != never && (is_draining() || clock_.simulated())) {
+    // Neither should go on for the sake of a timeout whose call has been answered.
+    ready_.on_due(Time::min());
+  }
+  Time wake = std::min({timetable_.next(), silences_.next(), ready_.due()});
+  bool quiet = is_draining() && ready_.due() == never && !ready_.any_blocked();
   for (BridgeTask* const task : bridges_) {
     task->call([&](Bridge& bridge) {
       const Time due = bridge.rest();

@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "execution/alarms.hpp"
 #include "execution/bridge_task.hpp"
-#include "execution/rota.hpp"
+#include "execution/ready_list.hpp"
+#include "execution/silence_watch.hpp"
 #include "execution/timetable.hpp"
 
 namespace takt::detail {
@@ -14,8 +14,8 @@ namespace takt::detail {
 /// Decides what one thread runs next, and runs it. It never waits, and takes its time from the
 /// run's clock, so a real thread and a simulation drive it alike.
 ///
-/// A time-triggered method goes first. Another starts only if its `takes` ends before the next
-/// release, except for the one that is let in after an overrun.
+/// Triggers make jobs. A release goes first. Any other job starts only if its `takes` ends before
+/// the next release, except for the one that is let in after an overrun.
 ///
 /// Threads: one at a time.
 class Executor {
@@ -25,6 +25,7 @@ class Executor {
   Executor& operator=(const Executor&) = delete;
 
   void add(Instance& instance);
+  /// After all components.
   void add(BridgeTask& task);
 
   const ThreadPlan& plan() const { return state_->deployment.plan.threads[thread_]; }
@@ -58,20 +59,24 @@ class Executor {
  private:
   /// Whether nothing waits for a time, so that the clock need not be read.
   bool is_untimed() const {
-    return timetable_.next() == never && alarms_.next() == never && rota_.due() == never;
+    return timetable_.next() == never && silences_.next() == never && ready_.due() == never;
   }
 
-  void run_in_ring(Method& method, RingReader& ring);
+  bool run_in_ring();
   bool run_next();
-  Job next_timed(Time now);
+  /// Does what is due at `now`, and returns the job of a release if there is one.
+  Job next_release_job(Time now);
+  Job next_event_job(Time now);
   Job let_in();
-  void note_timed_run(const Job& job, Time started, Time ended);
-  void stir();
+  void note_released_run(ReleaseTrigger& trigger, Time started, Time ended);
+  void queue(ReleaseTrigger& trigger);
+  void end_rest();
+  void set_real_time();
   void on_news();
   void enter(RunPhase phase);
   void tell_peers();
   void tidy();
-  void drop_trigger(Method& method);
+  /// Finishes the component if it must, or if nothing can trigger it any more.
   void settle(Instance& instance);
 
   std::size_t thread_;
@@ -80,11 +85,11 @@ class Executor {
   Clock clock_;
   std::vector<Instance*> instances_;
   std::vector<BridgeTask*> bridges_;
-  std::vector<Method*> by_flag_;
   Timetable timetable_;
-  Rota rota_;
-  Alarms alarms_;
-  std::vector<Instance*> told_;
+  ReadyList ready_;
+  SilenceWatch silences_;
+  std::size_t bridge_flags_ = 0;
+  ReleaseTrigger* released_ = nullptr;  ///< Of the job that has been made, and has not run yet.
   std::vector<std::uint64_t> peer_changes_;
 
   RunPhase phase_ = RunPhase::running;

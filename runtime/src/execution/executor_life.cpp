@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "execution/crash_report.hpp"
 #include "execution/executor.hpp"
 
 namespace takt::detail {
@@ -11,8 +12,7 @@ Executor::Executor(std::size_t thread, RunState& state)
       state_{&state},
       bell_{&state.control.bells()[thread]},
       clock_{state.clock},
-      by_flag_(reserved_flags),
-      rota_{thread} {
+      ready_{thread, reserved_flags} {
   ++state.live_threads;
   state.control.thread(thread).rest.store(0, std::memory_order_seq_cst);
   for (const PeerState& peer : state.peers) {
@@ -22,23 +22,16 @@ Executor::Executor(std::size_t thread, RunState& state)
 
 void Executor::add(Instance& instance) {
   instances_.push_back(&instance);
-  alarms_.add(instance);
-  told_.reserve(told_.capacity() + 2 * instance.inputs.size());
-  for (Method& method : instance.methods) {
-    if (method.plan.trigger == Trigger::time) {
-      timetable_.add(method);
-    } else {
-      method.flag = by_flag_.size();
-      by_flag_.push_back(&method);
-      rota_.add(method);
-    }
+  silences_.add(instance);
+  for (const std::unique_ptr<Trigger>& trigger : instance.triggers) {
+    trigger->attach(timetable_, ready_);
   }
 }
 
 void Executor::add(BridgeTask& task) {
   bridges_.push_back(&task);
-  task.set_first_flag(by_flag_.size());
-  by_flag_.resize(by_flag_.size() + state_->deployment.flags[task.host()]);
+  task.set_first_flag(ready_.end_flag() + bridge_flags_);
+  bridge_flags_ += state_->deployment.flags[task.host()];
 }
 
 BridgeTask* Executor::sleeper() const {
@@ -47,7 +40,18 @@ BridgeTask* Executor::sleeper() const {
   return found != bridges_.end() ? *found : nullptr;
 }
 
+void Executor::set_real_time() {
+  for (Instance* const instance : instances_) {
+    std::ranges::for_each(instance->outputs, &OutputEnd::set_real_time);
+    std::ranges::for_each(instance->inputs, &InputEnd::set_real_time);
+  }
+}
+
 void Executor::start() {
+  prepare_thread_for_crash_report();
+  if (plan().priority || !timetable_.triggers().empty()) {
+    set_real_time();
+  }
   for (BridgeTask* const task : bridges_) {
     task->call([](Bridge& bridge) { bridge.start(); });
     if (task->is_broken()) {
@@ -67,15 +71,15 @@ void Executor::start() {
 
 void Executor::on_news() {
   const Time start = state_->control.node().start.load();
+  timetable_.end_at(state_->end_time());
   if (!timetable_.has_begun() && start != never && !is_draining()) {
     const Time from = state_->restarted ? std::max(start, clock_.now()) : start;
-    alarms_.begin(from);
-    for (Method* const spent : timetable_.begin(start, from)) {
-      drop_trigger(*spent);
-      settle(spent->owner);
+    silences_.begin(from);
+    timetable_.begin(start, from);
+    for (ReleaseTrigger* const trigger : timetable_.triggers()) {
+      queue(*trigger);
     }
   }
-  timetable_.end_at(state_->end_time());
   tell_peers();
   for (const RunPhase phase = state_->phase; phase_ < phase;) {
     enter(static_cast<RunPhase>(static_cast<int>(phase_) + 1));
@@ -90,7 +94,7 @@ void Executor::enter(RunPhase phase) {
   phase_ = phase;
   if (phase == RunPhase::draining) {
     timetable_.end_at(state_->control.process(state_->deployment.process).stop.load());
-    alarms_.end();
+    silences_.end();
     for (BridgeTask* const task : bridges_) {
       task->call([](Bridge& bridge) { bridge.stop(); });
     }
@@ -129,46 +133,31 @@ void Executor::tell_peers() {
 }
 
 void Executor::tidy() {
-  while (Method* const method = rota_.take_closed()) {
-    Instance& owner = method->owner;
-    if (method->calls == nullptr) {
-      owner.guard("on_closed", [&] { owner.component->on_closed(method->plan.name); });
-      drop_trigger(*method);
-    }
-    settle(owner);
+  while (EventTrigger* const trigger = ready_.take_closed()) {
+    trigger->on_closed();
+    trigger->method.owner.spend(*trigger);
+    settle(trigger->method.owner);
   }
   if (!is_draining() || releases_ended_ || timetable_.next() != never) {
     return;
   }
   releases_ended_ = true;
-  rota_.on_new_gap();
+  ready_.on_new_gap();
   for (Instance* const instance : instances_) {
-    for (Method& method : instance->methods) {
-      if (method.plan.trigger == Trigger::continuous) {
-        rota_.retire(method);
-      }
-      if (method.plan.trigger != Trigger::message) {
-        drop_trigger(method);
+    for (const std::unique_ptr<Trigger>& trigger : instance->triggers) {
+      if (trigger->is_spontaneous()) {
+        trigger->retire();
+        instance->spend(*trigger);
       }
     }
     settle(*instance);
   }
 }
 
-void Executor::drop_trigger(Method& method) {
-  if (!std::exchange(method.spent, true)) {
-    --method.owner.triggers;
-  }
-}
-
 void Executor::settle(Instance& instance) {
-  if (instance.finished || !(instance.must_finish || instance.is_spent())) {
-    return;
+  if (!instance.finished && (instance.must_finish || instance.is_spent())) {
+    instance.finish();
   }
-  for (Method& method : instance.methods) {
-    rota_.retire(method);
-  }
-  instance.finish();
 }
 
 }  // namespace takt::detail

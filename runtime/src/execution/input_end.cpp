@@ -1,6 +1,9 @@
 #include <algorithm>
 #include <utility>
 
+#include <fmt/format.h>
+
+#include <takt/config/detail/text.hpp>
 #include <takt/core/consumer.hpp>
 #include <takt/runtime/detail/calls.hpp>
 
@@ -8,6 +11,12 @@
 #include "execution/port_ends.hpp"
 
 namespace takt::detail {
+
+std::string_view describe(Redelivery outcome) {
+  return outcome == Redelivery::set_aside
+             ? "is set aside, since it has failed more often than 'redeliver' allows"
+             : "stays in its channel, and comes again";
+}
 
 InputPort::InputPort() : end_{&unwired_receiver()} {}
 
@@ -39,11 +48,39 @@ void InputEnd::wire(const Builder& builder, RunState& state) {
   end_ = receiver_.get();
   if (channel_->role == ChannelRole::reply) {
     calls_ = first_call_number(state.clock);
+    return;  // No successor awaits this process's replies.
+  }
+  has_successor_ = state.may_be_restarted || deployment_->participants(place.channel).size() > 1;
+}
+
+void InputEnd::set_real_time() {
+  if (receiver_) {
+    receiver_->set_real_time();
+  }
+  // The default strategy would spin while a producer is inserting.
+  if (!plan().retry_limit && plan().retry.value_or("notify") == "notify") {
+    strategy_.limit = Duration::zero();
   }
 }
 
+Redelivery InputEnd::note_failure() const {
+  return has_successor_
+             ? receiver_->note_failure(deployment_->plan.processes[deployment_->process].redeliver)
+             : Redelivery::none_held;
+}
+
+bool InputEnd::keep_failed_message() {
+  const Redelivery outcome = note_failure();
+  keeps_message_ = outcome != Redelivery::none_held;
+  if (keeps_message_) {
+    state_->log(fmt::format("warning: the message of input {} {}",
+                            quote(deployment_->plan.port_name(port_)), describe(outcome)));
+  }
+  return keeps_message_;
+}
+
 void InputEnd::leave() {
-  if (receiver_ && !state_->outlives_run(*channel_)) {
+  if (receiver_ && !keeps_message_ && !state_->outlives_run(*channel_)) {
     receiver_->leave();
   }
 }

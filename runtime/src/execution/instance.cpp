@@ -13,20 +13,22 @@ namespace takt {
 namespace detail {
 namespace {
 
-thread_local Instance* constructing = nullptr;
+constexpr std::string_view constructor_name = "its constructor";
 
 }  // namespace
 
+constinit thread_local const Activity* current_activity = nullptr;
+
 Instance* Instance::under_construction() {
-  return constructing;
+  const Activity* const activity = current_activity;
+  return activity != nullptr && activity->name == constructor_name && !activity->instance->component
+             ? activity->instance
+             : nullptr;
 }
 
 void Instance::construct(const ComponentFactory& factory, Setup& setup) {
-  struct Scope {
-    Instance* outer;
-    ~Scope() { constructing = outer; }
-  };
-  const Scope scope{std::exchange(constructing, this)};
+  const Activity activity{this, constructor_name};
+  const ActivityScope scope{activity};
   component = factory(setup);
   if (!component) {
     throw std::logic_error{"its factory made no component"};
@@ -45,46 +47,42 @@ void Instance::attach(RunState& run) {
     const bool polled = !run.deployment.plan.methods[method].served;
     run.control.method(method).polled.store(polled ? 1 : 0, std::memory_order_relaxed);
   }
-  for (Method& method : methods) {
+  for (const std::unique_ptr<Trigger>& trigger : triggers) {
+    Method& method = trigger->method;
     method.words = &run.control.method(method.index);
     for (const Sends& sends : method.plan.sends) {
       for (Sender* const sender : waiting[sends.port]) {
         method.gates.push_back({sender, sends.count});
       }
     }
-    triggers += method.calls == nullptr ? 1 : 0;
-    if (method.input == nullptr) {
-      continue;
-    }
-    method.receiver = &method.input->end();
-    if (const ChannelPlan* channel = method.input->channel()) {
-      method.handler->prepare(channel->shape);
-      method.direct.size = channel->shape.message.size;
-      method.plain =
-          !method.handler->wants_info() && !method.plan.takes && !needs_times(channel->shape);
-    }
-    if (method.handler->wants_info()) {
-      method.receiver->want_times();
-    }
+    unspent_ += trigger->spent ? 0 : 1;
+  }
+}
+
+void Instance::tell(const Fault& fault) {
+  if (!must_finish) {
+    guard("on_fault", [&] { component->on_fault(fault); });
   }
 }
 
 void Instance::start() {
   started_ = true;
-  try {
-    component->on_start();
-  } catch (...) {
+  if (!guard("on_start", [this] { component->on_start(); })) {
     state->start_failed = true;
-    fail("on_start");
   }
 }
 
 void Instance::finish() {
   finished = true;
-  for (Method& method : methods) {
-    if (method.calls != nullptr) {
-      guard(method.plan.name, [&] { method.calls->close(); });
-    }
+  for (const std::unique_ptr<Trigger>& trigger : triggers) {
+    trigger->retire();
+  }
+  // Before the component hears that its calls have ended, so that none is served after that.
+  for (OutputEnd* const output : outputs) {
+    output->withdraw_requests();
+  }
+  for (const std::unique_ptr<Trigger>& trigger : triggers) {
+    trigger->before_stop();
   }
   if (started_) {
     guard("on_stop", [this] { component->on_stop(); });
@@ -107,16 +105,14 @@ void Instance::finish() {
 }
 
 bool Instance::is_spent() const {
-  if (triggers != 0 || (methods.empty() && state->phase == RunPhase::running)) {
+  if (unspent_ != 0 || (triggers.empty() && state->phase == RunPhase::running)) {
     return false;
   }
-  return std::ranges::none_of(methods, [](const Method& method) {
-    return method.calls != nullptr && method.calls->any_open();
-  });
+  return std::ranges::none_of(triggers, &Trigger::is_pending);
 }
 
-void Instance::wake(const Method& method) {
-  state->control.bells()[plan.thread].ring(method.flag);
+void Instance::spend(Trigger& trigger) {
+  unspent_ -= std::exchange(trigger.spent, true) ? 0 : 1;
 }
 
 void Instance::fail(std::string_view what) {

@@ -2,12 +2,13 @@
 
 #include <atomic>
 #include <cstddef>
-#include <deque>
 #include <memory>
 #include <string_view>
 #include <vector>
 
-#include "execution/method.hpp"
+#include <takt/runtime/detail/handler.hpp>
+
+#include "execution/trigger.hpp"
 
 namespace takt::detail {
 
@@ -24,15 +25,27 @@ class Instance {
   /// Call it once its ports are wired.
   void attach(RunState& run);
 
-  /// Calls user code. If that throws, the run fails, naming `what`, and the component must finish.
-  template <class What, class Action>
-  void guard(const What& what, Action&& action) {
+  /// Calls the component's code. If that throws, the run fails, the component must finish, and the
+  /// result is false.
+  template <class Action>
+  bool guard(const Activity& activity, Action&& action) {
     try {
+      const ActivityScope scope{activity};
       action();
+      return true;
     } catch (...) {
-      fail(what);
+      fail(activity.name);
+      return false;
     }
   }
+
+  template <class Action>
+  bool guard(std::string_view handler, Action&& action) {
+    return guard(Activity{this, handler}, action);
+  }
+
+  /// Calls on_fault(), unless the component is finishing.
+  void tell(const Fault& fault);
 
   void start();
   /// Ends its open calls, runs on_stop(), and closes its ports.
@@ -41,19 +54,18 @@ class Instance {
   /// Whether nothing is left that could trigger a method.
   bool is_spent() const;
 
-  /// Makes a continuous method run again. Any thread may call it.
-  void wake(const Method& method);
+  /// The trigger no longer keeps the component from finishing.
+  void spend(Trigger& trigger);
 
   const ComponentPlan& plan;
   std::size_t index;
   RunState* state = nullptr;
-  std::deque<Method> methods;
+  std::vector<std::unique_ptr<Trigger>> triggers;        ///< One for each method.
   std::vector<std::unique_ptr<Handler>> spare_handlers;  ///< For ports that the file lacks.
   std::vector<OutputEnd*> outputs;
   std::vector<InputEnd*> inputs;
   std::unique_ptr<Component> component;
 
-  std::size_t triggers = 0;  ///< Methods with releases to come, or with an input that is open.
   bool must_finish = false;
   bool finished = false;
   std::atomic<bool> told_to_finish{false};  ///< By the steward, during a drain.
@@ -61,6 +73,7 @@ class Instance {
  private:
   void fail(std::string_view what);
 
+  std::size_t unspent_ = 0;  ///< Triggers with releases to come, or with an input that is open.
   bool started_ = false;
 };
 

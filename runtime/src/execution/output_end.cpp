@@ -67,6 +67,14 @@ void OutputEnd::wire(const Builder& builder, RunState& state) {
   set_end(*fanout_);
 }
 
+void OutputEnd::set_real_time() {
+  std::ranges::for_each(senders_, &Sender::set_real_time);
+}
+
+void OutputEnd::withdraw_requests() {
+  std::ranges::for_each(senders_, &Sender::withdraw_requests);
+}
+
 std::vector<Sender*> OutputEnd::waiting_ends() const {
   std::vector<Sender*> ends;
   for (std::size_t i = 0; i < senders_.size(); ++i) {
@@ -90,9 +98,10 @@ void OutputEnd::shut() {
   set_end(closed_sender());
 }
 
-Status OutputEnd::refuse(Status status) {
+Status OutputEnd::refuse(Status status, std::size_t size) {
   if (!refused_ && status != Status::closed && !deployment_->plan.owner(port_).external()) {
     refused_ = true;
+    refused_size_ = size;
     first_refusal_ = status;
     state_->refusals = true;
     state_->ring_steward();
@@ -105,10 +114,18 @@ std::optional<std::string> OutputEnd::take_first_refusal() {
   if (status == Status::ok) {
     return std::nullopt;
   }
+  std::size_t limit = max_discarded_size;
+  for (std::size_t i = 0; i < channels_.size(); ++i) {
+    const std::size_t own = largest_message(deployment_->plan.channels[channels_[i].channel].shape);
+    limit = i == 0 ? own : std::min(limit, own);
+  }
+  const std::string reason =
+      status == Status::too_large
+          ? fmt::format("its {} bytes are more than its channel's max_size of {}; raise max_size",
+                        refused_size_, limit)
+          : "its channel is full; raise capacity, or choose another when_full";
   return fmt::format("warning: output {} refused a message, because {}; more are only counted",
-                     quote(deployment_->plan.port_name(port_)),
-                     status == Status::too_large ? "it is longer than its channel's max_size"
-                                                 : "its channel is full");
+                     quote(deployment_->plan.port_name(port_)), reason);
 }
 
 Status OutputEnd::claim(std::size_t size, Address to, std::byte*& place, Duration timeout) {

@@ -28,6 +28,9 @@ class OutputEnd final : public OutputPort {
 
   void wire(const Builder& builder, RunState& state);
 
+  /// Its thread has deadlines. See End::set_real_time().
+  void set_real_time();
+
   /// The ends on which a method waits for room before it starts.
   std::vector<Sender*> waiting_ends() const;
 
@@ -39,9 +42,10 @@ class OutputEnd final : public OutputPort {
   /// The log line about its first refusal, once. Any thread may call it.
   std::optional<std::string> take_first_refusal();
 
-  Status refuse(Status status) override;
+  Status refuse(Status status, std::size_t size) override;
   Status claim(std::size_t size, Address to, std::byte*& place, Duration timeout) override;
   ConsumerSet consumer(std::string_view name) const override;
+  void withdraw_requests() override;
 
  private:
   const Deployment* deployment_;
@@ -51,8 +55,12 @@ class OutputEnd final : public OutputPort {
   std::unique_ptr<Sender> fanout_;
   RunState* state_ = nullptr;
   bool refused_ = false;
+  std::size_t refused_size_ = 0;  ///< Published by `first_refusal_`.
   std::atomic<Status> first_refusal_{Status::ok};
 };
+
+/// Ends a sentence about a message whose handling has failed.
+std::string_view describe(Redelivery outcome);
 
 /// An input port, and its end of a channel.
 class InputEnd final : public InputPort {
@@ -68,6 +76,16 @@ class InputEnd final : public InputPort {
   std::size_t bell() const { return state_->control.port_bell(port_); }
 
   void wire(const Builder& builder, RunState& state);
+
+  /// Its thread has deadlines. See End::set_real_time().
+  void set_real_time();
+
+  /// The handling of the message that it holds has failed, and this process is about to end. It is
+  /// safe in a signal handler.
+  Redelivery note_failure() const;
+  /// The same after an exception, with a line in the log. False if nobody could take the message
+  /// after this process, so that the caller has to release it.
+  bool keep_failed_message();
 
   /// Takes no more messages, unless a successor will.
   void leave();
@@ -100,6 +118,8 @@ class InputEnd final : public InputPort {
   std::unique_ptr<Receiver> receiver_;
   RunState* state_ = nullptr;
   Time last_arrival_ = Time::min();
+  bool has_successor_ = false;  ///< Its channel's memory outlasts this process.
+  bool keeps_message_ = false;
 };
 
 }  // namespace takt::detail

@@ -80,6 +80,7 @@ class RunState {
   const Clock clock;
   Stepper* stepper = nullptr;
   bool restarted = false;
+  bool may_be_restarted = false;  ///< A supervisor keeps its memory for a successor.
   std::optional<Duration> run_for;
   /// Hears of the first failure at once, on the thread that failed. It must not wait.
   std::function<void(const std::string& reason)> on_failure;

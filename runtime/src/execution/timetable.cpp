@@ -14,38 +14,29 @@ void push_entry(std::vector<Entry>& heap, Entry entry) {
 }
 
 template <class Entry>
-Method& pop_entry(std::vector<Entry>& heap) {
+ReleaseTrigger& pop_entry(std::vector<Entry>& heap) {
   std::pop_heap(heap.begin(), heap.end());
-  Method& method = *heap.back().method;
+  ReleaseTrigger& trigger = *heap.back().trigger;
   heap.pop_back();
-  return method;
+  return trigger;
 }
 
 }  // namespace
 
-void Timetable::add(Method& method) {
-  methods_.push_back(&method);
-  waiting_.reserve(methods_.capacity());
-  due_.reserve(methods_.capacity());
-  if (method.plan.every) {
-    longest_period_ = std::max(longest_period_, method.plan.every->times(1));
+void Timetable::add(ReleaseTrigger& trigger) {
+  triggers_.push_back(&trigger);
+  waiting_.reserve(triggers_.capacity());
+  due_.reserve(triggers_.capacity());
+  if (const std::optional<Period>& every = trigger.method.plan.every) {
+    longest_period_ = std::max(longest_period_, every->times(1));
   }
 }
 
-std::vector<Method*> Timetable::begin(Time start, Time from) {
-  start_ = start;
-  std::vector<Method*> spent;
-  for (Method* const method : methods_) {
-    method->release = from > start ? releases_until(method->plan, from - Duration{1}) : 0;
-    MethodWords& words = *method->words;
-    const std::uint64_t counted =
-        words.runs.load(std::memory_order_relaxed) + words.skipped.load(std::memory_order_relaxed);
-    bump(words.skipped, method->release - std::min(counted, method->release));
-    if (!requeue(*method)) {
-      spent.push_back(method);
-    }
+void Timetable::begin(Time start, Time from) {
+  has_begun_ = true;
+  for (ReleaseTrigger* const trigger : triggers_) {
+    trigger->begin(start, clamp(from - Duration{1}) + Duration{1});
   }
-  return spent;
 }
 
 void Timetable::end_at(Time time) {
@@ -53,74 +44,28 @@ void Timetable::end_at(Time time) {
   update_next();
 }
 
-Time Timetable::time_of(const MethodPlan& plan, std::uint64_t index) const {
-  if (!plan.every) {
-    return index < plan.at_times.size() ? after(start_, plan.at_times[index]) : never;
-  }
-  const Time time =
-      after(after(start_, plan.starting), plan.every->times(static_cast<std::int64_t>(index)));
-  return time < after(start_, plan.until) ? time : never;
+Time Timetable::clamp(Time now) const {
+  return std::min(now, Time{end_ - Duration{1}});
 }
 
-/// How many there are up to and including `time`.
-std::uint64_t Timetable::releases_until(const MethodPlan& plan, Time time) const {
-  const Duration elapsed = std::min(time - start_, plan.until - Duration{1});
-  if (!plan.every) {
-    return static_cast<std::uint64_t>(std::ranges::upper_bound(plan.at_times, elapsed) -
-                                      plan.at_times.begin());
+ReleaseTrigger* Timetable::take(Time now) {
+  while (!waiting_.empty() && waiting_.front().key <= clamp(now)) {
+    ReleaseTrigger& trigger = pop_entry(waiting_);
+    push_entry(due_, {trigger.deadline(longest_period_), &trigger});
   }
-  return elapsed < plan.starting
-             ? 0
-             : static_cast<std::uint64_t>(plan.every->periods_in(elapsed - plan.starting)) + 1;
-}
-
-Time Timetable::release_of(const Method& method) const {
-  return time_of(method.plan, method.release);
-}
-
-Time Timetable::deadline_of(const Method& method) const {
-  const MethodPlan& plan = method.plan;
-  if (plan.finish_by) {
-    return after(release_of(method), *plan.finish_by);
-  }
-  if (plan.start_by) {
-    return after(after(release_of(method), *plan.start_by), method.takes);
-  }
-  // One that has no next release either must still get its turn on a thread that is overloaded.
-  return plan.every ? after(release_of(method), plan.every->times(1))
-                    : std::min(time_of(plan, method.release + 1),
-                               after(release_of(method), longest_period_));
-}
-
-Timetable::Turn Timetable::take(Time now) {
-  now = std::min(now, Time{end_ - Duration{1}});
-  while (!waiting_.empty() && waiting_.front().key <= now) {
-    Method& method = pop_entry(waiting_);
-    push_entry(due_, {deadline_of(method), &method});
-  }
-  Turn turn;
-  while (!due_.empty() && turn.method == nullptr) {
-    Method& method = pop_entry(due_);
-    if (method.owner.finished) {
-      continue;
-    }
-    turn = {&method, release_of(method)};
-    if (method.plan.every &&
-        now - turn.release >= method.plan.every->span / method.plan.every->count) {
-      turn.skipped = releases_until(method.plan, now) - 1 - method.release;
-      method.release += turn.skipped;
-      turn.release = release_of(method);
-    }
-    ++method.release;
+  ReleaseTrigger* taken = nullptr;
+  while (!due_.empty() && taken == nullptr) {
+    ReleaseTrigger& trigger = pop_entry(due_);
+    taken = trigger.method.owner.finished ? nullptr : &trigger;
   }
   update_next();
-  return turn;
+  return taken;
 }
 
-bool Timetable::requeue(Method& method) {
-  const Time release = release_of(method);
+bool Timetable::queue(ReleaseTrigger& trigger) {
+  const Time release = trigger.next_release();
   if (release != never) {
-    push_entry(waiting_, {release, &method});
+    push_entry(waiting_, {release, &trigger});
     update_next();
   }
   return release != never;

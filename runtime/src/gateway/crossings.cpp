@@ -101,9 +101,9 @@ gateway::PeerSpec Crossings::open(BridgeContext& context, std::size_t peer) {
       sources_.push_back(source.get());
       spec.link.sends.push_back({flow_spec(plan, channel, route, *type), std::move(source)});
     }
-    auto& stand_ins = stand_ins_.try_emplace(index, channel.producers.size()).first->second;
+    auto& arrivals = arrivals_.try_emplace(index, wiring.shape()).first->second;
     for (const gateway::Route& route : gateway::routes(plan, channel, peer, here)) {
-      auto sink = std::make_unique<gateway::LaneSink>(wiring, route, stand_ins);
+      auto sink = std::make_unique<gateway::LaneSink>(wiring, route, arrivals);
       sinks.push_back(sink.get());
       spec.link.receives.push_back({flow_spec(plan, channel, route, *type), std::move(sink)});
     }

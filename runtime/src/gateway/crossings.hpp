@@ -40,7 +40,7 @@ class Crossings {
   std::vector<std::size_t> peers_;
   std::vector<std::size_t> clients_;
 
-  std::map<std::size_t, std::vector<gateway::StandIn>> stand_ins_;  // By channel.
+  std::map<std::size_t, gateway::Arrivals> arrivals_;  // By channel.
   std::vector<gateway::LaneSource*> sources_;
   std::map<std::size_t, std::vector<gateway::LaneSink*>> sinks_;  // By peer.
   std::vector<End*> armed_;

@@ -1,7 +1,6 @@
 #include "gateway/gateway_bridge.hpp"
 
 #include <algorithm>
-#include <array>
 #include <chrono>
 #include <optional>
 #include <utility>
@@ -13,36 +12,15 @@
 namespace takt::detail {
 namespace {
 
-struct LinkFigure {
-  const char* name;
-  std::int64_t value;
-};
-
-auto link_figures(const gateway::LinkCounts& counts) {
-  const auto count = [](std::uint64_t value) { return static_cast<std::int64_t>(value); };
-  return std::to_array<LinkFigure>({{"connections", count(counts.connections)},
-                                    {"restarts", count(counts.restarts)},
-                                    {"messages_sent", count(counts.messages_sent)},
-                                    {"messages_received", count(counts.messages_received)},
-                                    {"bytes_sent", count(counts.bytes_sent)},
-                                    {"bytes_received", count(counts.bytes_received)},
-                                    {"possibly_lost", count(counts.possibly_lost)},
-                                    {"discarded", count(counts.discarded)},
-                                    {"clock_offset_ns", counts.clock_offset.count()},
-                                    {"clock_uncertainty_ns", counts.clock_uncertainty.count()},
-                                    {"round_trip_ns", counts.round_trip.count()}});
-}
-
 class GatewayBridge final : public Bridge, private Waker {
  public:
   std::size_t edit(Deployment& deployment, Diagnostics& /*diagnostics*/) override {
     host_ = crossings_.edit(deployment);
     for (const std::size_t peer : crossings_.peers()) {
-      LinkPlan link{.peer = deployment.plan.nodes[peer].name, .host = host_};
-      for (const LinkFigure& figure : link_figures({})) {
-        link.figures.emplace_back(figure.name);
-      }
-      links_.push_back(deployment.add_link(std::move(link)));
+      links_.push_back(deployment.add_link(
+          {.peer = deployment.plan.nodes[peer].name,
+           .host = host_,
+           .figures = {gateway::link_figure_names.begin(), gateway::link_figure_names.end()}}));
     }
     return host_;
   }
@@ -62,8 +40,9 @@ class GatewayBridge final : public Bridge, private Waker {
         .spins = plan.threads[plan.components[host_].thread].idle == Idle::spin,
         .events = {.changed = [this](const std::string& peer, bool up) { announce(peer, up); },
                    .note = [&context](const std::string& text) { context.log(text); }}};
-    for (const std::size_t peer : crossings_.peers()) {
-      spec.peers.push_back(crossings_.open(context, peer));
+    for (std::size_t i = 0; i < links_.size(); ++i) {
+      spec.peers.push_back(crossings_.open(context, crossings_.peers()[i]));
+      spec.peers.back().link.counts = at<gateway::LinkCounts>(context.link_figures(links_[i]));
     }
     gateway_.emplace(std::move(spec));
     context.keep_running(true);
@@ -97,7 +76,7 @@ class GatewayBridge final : public Bridge, private Waker {
   bool drained() override {
     for (std::size_t i = 0; i < links_.size(); ++i) {
       // Under one time limit the nodes end a little apart, and the last messages should arrive.
-      if (context_->ending() == Ending::timed && gateway_->counts(i).up &&
+      if (context_->ending() == Ending::timed && gateway_->is_up(i) &&
           !crossings_.sinks_ended(crossings_.peers()[i])) {
         return false;
       }
@@ -116,14 +95,12 @@ class GatewayBridge final : public Bridge, private Waker {
                                                            : gateway::Parting::stopped);
     serve_until(patience, [&] { return gateway_->gone(); });
     gateway_->hang_up();
-    publish_figures();
   }
 
  private:
   void wake() override { gateway_->wake(); }
 
   void review() {
-    publish_figures();
     const bool needed = !crossings_.sources_ended() || !gateway_->drained(gateway::Peers::all) ||
                         std::ranges::any_of(crossings_.clients(), [this](std::size_t process) {
                           return context_->is_process_up(process);
@@ -133,17 +110,7 @@ class GatewayBridge final : public Bridge, private Waker {
     }
   }
 
-  void publish_figures() {
-    for (std::size_t i = 0; i < links_.size(); ++i) {
-      const auto figures = link_figures(gateway_->counts(i));
-      for (std::size_t figure = 0; figure < figures.size(); ++figure) {
-        context_->set_link_figure(links_[i], figure, figures[figure].value);
-      }
-    }
-  }
-
   void announce(const std::string& peer, bool up) {
-    publish_figures();
     for (const std::size_t link : links_) {
       if (context_->deployment().links[link].peer == peer) {
         context_->set_link_up(link, up);

@@ -8,6 +8,7 @@
 
 #include "life/simulator.hpp"
 #include "life/threads.hpp"
+#include "watching/channel_sums.hpp"
 #include "watching/node_report.hpp"
 
 namespace takt::detail {
@@ -42,6 +43,8 @@ void Run::join(const LoadOptions& options, const Launch& how) {
   has_lost_supervisor_ = how.has_lost_supervisor;
   state_->on_failure = how.on_failure;
   state_->restarted = memory_->restarted();
+  state_->may_be_restarted =
+      how.supervised && deployment.plan.processes[deployment.process].restart != Restart::never;
   state_->run_for = options.run_for;
 
   for (OutputEnd& output : assembly().outputs) {
@@ -195,13 +198,14 @@ Report Run::report() {
              return process == deployment.process ? state_->phase != RunPhase::ended
                                                   : memory_->membership().is_alive(process);
            });
+  ChannelSums sums;
   for (const ChannelGroup& group : prepared_.builder->groups()) {
     const DataCatalog catalog = data_catalog(deployment, group);
     for (std::size_t i = 0; i < group.members.size(); ++i) {
-      add_channel(report, catalog.channels[i],
-                  *prepared_.builder->wiring(group.members[i].channel));
+      sums.add(catalog.channels[i], *prepared_.builder->wiring(group.members[i].channel));
     }
   }
+  sums.write_to(report);
   return report;
 }
 

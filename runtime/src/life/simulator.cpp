@@ -8,12 +8,6 @@
 #include <takt/config/detail/text.hpp>
 
 namespace takt::detail {
-namespace {
-
-/// So many runs at one instant, with no new input, are a loop that costs no time.
-constexpr std::uint64_t most_runs_in_no_time = 2'000'000;
-
-}  // namespace
 
 Simulator::Thread::Thread(Simulator& owner, Executor& driven, Processor& home)
     : simulator{&owner},
@@ -30,7 +24,7 @@ void Simulator::Thread::wake() {
 
 Simulator::Simulator(std::map<std::size_t, Executor>& executors, Steward& steward, RunState& state,
                      Time& now, std::optional<std::uint64_t> seed)
-    : steward_{&steward}, state_{&state}, now_{&now} {
+    : steward_{&steward}, state_{&state}, now_{&now}, loops_{state.deployment.plan} {
   if (seed) {
     random_.emplace(*seed);
   }
@@ -82,7 +76,7 @@ bool Simulator::advance(Time limit) {
   }
   if (time > *now_) {
     *now_ = time;
-    runs_in_no_time_ = 0;
+    loops_.on_progress();
   }
   advancing_ = true;
   if (steward_rung || steward_due_ < next) {
@@ -141,11 +135,13 @@ Simulator::Thread* Simulator::pick(Processor& processor) {
 void Simulator::give_work(Thread& thread) {
   Executor& executor = *thread.executor;
   const bool bridged = !executor.has_ended() && executor.attend();
-  runs_in_no_time_ = bridged ? 0 : runs_in_no_time_;
+  if (bridged) {
+    loops_.on_progress();
+  }
   thread.job = executor.next();
   if (thread.job) {
     thread.started = *now_;
-    thread.remaining = cost_of(*thread.job.method);
+    thread.remaining = cost_of(thread.job.trigger->method);
   } else if (executor.has_ended()) {
     thread.awake_since = 0;
     thread.wake_at = never;
@@ -161,14 +157,13 @@ void Simulator::complete(Thread& thread) {
   const Job job = std::exchange(thread.job, {});
   thread.executor->run(job, thread.started);
   ++completed_;
-  if (job.method->plan.trigger == Trigger::continuous) {
-    runs_in_no_time_ = 0;
-  } else if (++runs_in_no_time_ == most_runs_in_no_time) {
-    state_->phase = std::max(state_->phase.load(), RunPhase::finishing);
+  const Method& method = job.trigger->method;
+  if (loops_.note_run(method.index) && state_->phase < RunPhase::finishing) {
+    state_->phase = RunPhase::finishing;
     state_->ring_threads();
     state_->fail(fmt::format(
         "simulated time stands still: method {} is in a loop of messages; give it a 'takes'",
-        quote(state_->deployment.plan.method_name(job.method->index))));
+        quote(state_->deployment.plan.method_name(method.index))));
   }
 }
 

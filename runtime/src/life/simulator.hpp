@@ -10,6 +10,7 @@
 
 #include "execution/executor.hpp"
 #include "life/driver.hpp"
+#include "life/loop_detector.hpp"
 #include "life/steward.hpp"
 
 namespace takt::detail {
@@ -81,6 +82,7 @@ class Simulator final : public Driver, public Stepper {
   Steward* steward_;
   RunState* state_;
   Time* now_;
+  LoopDetector loops_;
   std::optional<std::mt19937_64> random_;
   std::deque<Processor> processors_;
   std::deque<Thread> threads_;
@@ -88,7 +90,6 @@ class Simulator final : public Driver, public Stepper {
   Time steward_due_ = never;
   std::uint64_t serial_ = 0;
   std::uint64_t completed_ = 0;
-  std::uint64_t runs_in_no_time_ = 0;
   bool started_ = false;
   bool advancing_ = false;
 };

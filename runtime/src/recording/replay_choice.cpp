@@ -153,9 +153,8 @@ bool outlives_replay(const Deployment& deployment) {
   const Plan& plan = deployment.plan;
   for (std::size_t index = 0; index < plan.components.size(); ++index) {
     const ComponentPlan& component = plan.components[index];
-    const bool timed = std::ranges::any_of(component.methods, [&](std::size_t method) {
-      return plan.methods[method].trigger == Trigger::time;
-    });
+    const bool timed = std::ranges::any_of(
+        component.methods, [&](std::size_t method) { return plan.methods[method].is_timed(); });
     if (deployment.omitted[index] ? component.required : timed) {
       return true;
     }

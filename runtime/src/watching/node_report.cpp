@@ -30,14 +30,6 @@ MethodReport method_report(const MethodWords& words) {
           .run_time = percentiles_of(words.run_time)};
 }
 
-void sum_consumers(ChannelReport& channel) {
-  Counts sums{.sent = channel.sent, .rejected = channel.rejected};
-  for (const auto& [name, consumer] : channel.consumers) {
-    add_outcomes(sums, consumer);
-  }
-  static_cast<Counts&>(channel) = sums;
-}
-
 }  // namespace
 
 void add_node(Report& report, const ControlCatalog& catalog, const Control& control, Time now,
@@ -72,32 +64,6 @@ void add_node(Report& report, const ControlCatalog& catalog, const Control& cont
       entry.figures[link.figures[figure]] =
           static_cast<std::int64_t>(value_of(control.link_figure(i, figure)));
     }
-  }
-}
-
-void add_channel(Report& report, const DataCatalog::Channel& channel, const Wiring& wiring) {
-  if (channel.hidden) {
-    return;
-  }
-  const ChannelCounts counts = wiring.counts();
-  const auto [found, first] = report.channels.try_emplace(channel.name);
-  ChannelReport& entry = found->second;
-  const std::uint64_t sent = std::max(entry.sent, counts.sent);
-  const std::uint64_t rejected = entry.rejected + counts.rejected;
-  for (std::size_t i = 0; i < counts.consumers.size(); ++i) {
-    // A port of another node shows what was handed to the link, unless its own node is known too.
-    if (first || channel.consumers_here.at(i)) {
-      entry.consumers[channel.consumers.at(i)] = counts.consumers[i];
-    }
-  }
-  if (first) {
-    static_cast<Counts&>(entry) = counts;
-    entry.type = channel.type;
-    entry.capacity = channel.shape.kind == ChannelKind::state ? 1 : channel.shape.capacity;
-  } else {
-    entry.sent = sent;
-    entry.rejected = rejected;
-    sum_consumers(entry);
   }
 }
 

@@ -13,6 +13,4 @@ namespace takt::detail {
 void add_node(Report& report, const ControlCatalog& catalog, const Control& control, Time now,
               const std::function<bool(std::size_t process)>& is_alive);
 
-void add_channel(Report& report, const DataCatalog::Channel& channel, const Wiring& wiring);
-
 }  // namespace takt::detail

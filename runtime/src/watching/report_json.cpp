@@ -8,15 +8,11 @@ namespace {
 using Json = nlohmann::json;
 
 Json as_json(const Counts& counts) {
-  return {{"sent", counts.sent},
-          {"received", counts.received},
-          {"rejected", counts.rejected},
-          {"dropped", counts.dropped},
-          {"queued", counts.queued},
-          {"expired", counts.expired},
-          {"corrupt", counts.corrupt},
-          {"late", counts.late},
-          {"high_water", counts.high_water}};
+  Json object;
+  for (const detail::CountField& field : detail::count_fields) {
+    object[field.name] = counts.*field.member;
+  }
+  return object;
 }
 
 Json as_json(const Percentiles& times) {

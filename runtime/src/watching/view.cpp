@@ -17,6 +17,7 @@
 #include <takt/transport/shm/detail/node_files.hpp>
 #include <takt/transport/shm/detail/segment.hpp>
 
+#include "watching/channel_sums.hpp"
 #include "watching/node_report.hpp"
 
 namespace takt::detail {
@@ -71,14 +72,14 @@ class SeenNode {
     }
   }
 
-  void add_to(Report& report) const {
+  void add_to(Report& report, ChannelSums& sums) const {
     if (!control_) {
       return;
     }
     add_node(report, catalog_, *control_, catalog_.simulated ? never : Clock{}.now(),
              [this](std::size_t process) { return files_.is_alive(process); });
     for (const SeenChannel& channel : channels_) {
-      add_channel(report, channel.entry, *channel.wiring);
+      sums.add(channel.entry, *channel.wiring);
     }
   }
 
@@ -245,9 +246,11 @@ void View::want_times(const ChannelView& channel) {
 Report View::report() {
   nodes_->refresh();
   Report report;
+  ChannelSums sums;
   for (const SeenNode& node : nodes_->all) {
-    node.add_to(report);
+    node.add_to(report, sums);
   }
+  sums.write_to(report);
   return report;
 }
 

@@ -44,9 +44,8 @@ std::string_view why_method_unknown(const Model& model, std::size_t index) {
   if (!method.served) {
     return "its input is polled";
   }
-  if (method.trigger != Trigger::time && channel == nullptr) {
-    return method.trigger == Trigger::continuous ? "it runs whenever there is room"
-                                                 : "its input is unused";
+  if (!method.is_timed() && channel == nullptr) {
+    return method.is_continuous() ? "it runs whenever there is room" : "its input is unused";
   }
   if (!thread.declared) {
     return method.takes ? "a method on its thread has no 'takes'" : "it has no 'takes'";

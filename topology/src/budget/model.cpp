@@ -52,14 +52,14 @@ void add_flow(Flow& to, const Flow& from, double count, bool sure, Nanos jitter)
 
 Flow flow_into_method(const Model& model, std::size_t index) {
   const MethodPlan& method = model.plan.methods[index];
-  if (method.trigger == Trigger::time) {
+  if (method.is_timed()) {
     const double rate = method.every ? method.every->hertz() : 0;
     const bool lasts = method.until == forever;
     return {rate, lasts ? rate : 0, Arrivals::releases(method)};
   }
   const ChannelPlan* const channel = model.trigger_of(index);
   if (channel == nullptr) {
-    return method.trigger == Trigger::continuous ? unknown_flow() : Flow{};
+    return method.is_continuous() ? unknown_flow() : Flow{};
   }
   const PortPlan& input = model.plan.ports[method.input];
   const ChannelShape& shape = channel->shape;
@@ -94,7 +94,7 @@ bool visit_method(Model& model, std::size_t index, bool patient) {
   }
   const ComponentPlan& owner = model.plan.components[method.component];
   const bool sure = method.sends_written || owner.kind == relay_kind ||
-                    (method.trigger == Trigger::time && owner.methods.size() == 1);
+                    (method.is_timed() && owner.methods.size() == 1);
   for (const Sends& sends : method.sends) {
     add_flow(model.flows[model.graph.first_port + sends.port], model.flows[vertex],
              static_cast<double>(sends.count), sure, response);
@@ -150,7 +150,7 @@ bool update_capacities(Model& model) {
   bool found = false;
   for (std::size_t index = 0; index < plan.methods.size(); ++index) {
     const MethodPlan& method = plan.methods[index];
-    if (method.trigger == Trigger::message && !model.methods[index].held &&
+    if (method.input != no_index && !model.methods[index].held &&
         std::ranges::any_of(method.sends, [&](const Sends& sends) { return stalls[sends.port]; })) {
       model.methods[index].held = true;
       found = true;

@@ -150,7 +150,7 @@ Nanos bound_response(Model& model, std::size_t method) {
   if (!thread.declared || model.methods[method].held) {
     return unbounded;
   }
-  if (model.plan.methods[method].trigger != Trigger::time) {
+  if (!model.plan.methods[method].is_timed()) {
     return GapResponse{model, method}.bound();
   }
   if (!thread.on_grid()) {

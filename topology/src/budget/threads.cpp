@@ -34,12 +34,11 @@ void add_to_thread(Model& model, std::size_t index) {
   ThreadModel& thread = model.threads[model.thread_of(index)];
   const Nanos takes = nanos(method.takes.value_or(Duration::zero()));
   model.methods[index].takes = takes;
-  if (method.trigger == Trigger::time) {
+  if (method.is_timed()) {
     thread.timed.push_back(index);
     thread.releases.add(Arrivals::releases(method));
     thread.timed_work.add(Arrivals::releases(method), takes);
-  } else if (method.served &&
-             (method.trigger == Trigger::continuous || model.trigger_of(index) != nullptr)) {
+  } else if (method.served && (method.is_continuous() || model.trigger_of(index) != nullptr)) {
     thread.untimed.push_back(index);
     thread.least_untimed = std::min(thread.least_untimed, takes);
     thread.longest_untimed = std::max(thread.longest_untimed, takes);

@@ -85,6 +85,7 @@ class ChannelAdder {
       whole_ = attach(end, Direction::input) && whole_;
     }
     ChannelPlan& channel = plan_.channels.back();
+    channel.shape.deadlines = role == ChannelRole::request;
     for (const auto* ports : {&channel.producers, &channel.consumers}) {
       for (const std::size_t port : *ports) {
         const std::size_t some = channel.producers.empty() ? port : channel.producers.front();

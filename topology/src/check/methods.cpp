@@ -64,7 +64,7 @@ class MethodAdder {
 
   bool choose_trigger(const MethodSpec& spec, MethodPlan& method) const {
     if (method.input != no_index) {
-      method.trigger = Trigger::message;
+      method.trigger = TriggeredBy::message;
       refuse_releases(
           spec,
           fmt::format("method {}, which runs on the messages of that input", quote(method.name)),
@@ -82,7 +82,7 @@ class MethodAdder {
       return set_releases(spec, method);
     }
     if (component_.kind == read_lines_kind) {
-      method.trigger = Trigger::continuous;
+      method.trigger = TriggeredBy::continuous;
       const char* const where = "'read' without 'every'";
       refuse_releases(spec, where, "add 'every'");
       draft_.refuse(spec.start_by, "start_by", where);

@@ -258,7 +258,7 @@ void Gateway::wake() {
 bool Gateway::drained(Peers which) {
   return std::ranges::all_of(parts_->peers_, [which](Peer& peer) {
     return (which == Peers::present && peer.link.parted()) ||
-           (which == Peers::connected && !peer.link.counts().up) || peer.link.drained();
+           (which == Peers::connected && !peer.link.up()) || peer.link.drained();
   });
 }
 
@@ -280,6 +280,10 @@ void Gateway::hang_up() {
     peer.dialler.reset();
     peer.link.abandon();
   }
+}
+
+bool Gateway::is_up(std::size_t peer) const {
+  return parts_->peers_[peer].link.up();
 }
 
 const LinkCounts& Gateway::counts(std::size_t peer) const {

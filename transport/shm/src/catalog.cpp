@@ -101,6 +101,10 @@ DataCatalog data_catalog(const Deployment& deployment, const ChannelGroup& group
         {channel.name, type.name, type.fingerprint, channel.shape, offset,
          deployment.channels[index].hidden, plan.port_names(channel.producers),
          plan.port_names(channel.consumers), here(channel.producers.front())});
+    catalog.channels.back().anycast =
+        channel.spec->delivery.value_or(Delivery::broadcast) == Delivery::anycast;
+    catalog.channels.back().stored =
+        channel.broker != no_index && channel.durable && !channel.carries_calls();
     for (const std::size_t port : channel.consumers) {
       catalog.channels.back().consumers_here.push_back(here(port));
     }

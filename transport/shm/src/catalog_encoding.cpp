@@ -50,10 +50,11 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ConsumerShape, when_full, remote, carried_by)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ChannelShape, message, producers, consumers, remote_producers,
                                    kind, delivery, order, reorder_window, capacity, prefetch,
                                    max_size, buffer_size, when_full, realtime, on_restart,
-                                   release_after, expire_after, timed, signal_room, deadlines)
+                                   release_after, expire_after, timed, signal_room, deadlines,
+                                   process_bound)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(DataCatalog::Channel, name, type, type_layout, shape, offset,
                                    hidden, producers, consumers, first_producer_here,
-                                   consumers_here)
+                                   consumers_here, anycast, stored)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(DataCatalog, channels, types)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ControlCatalog::Process, name, here)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ControlCatalog::Thread, name, flags)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <vector>
 
@@ -11,7 +12,7 @@ struct Counts {
   std::uint64_t sent = 0;
   std::uint64_t received = 0;
   std::uint64_t rejected = 0;  ///< Sends refused. The producer kept these messages.
-  std::uint64_t dropped = 0;   ///< Overwritten, cleared, expired, corrupt, or for one that left.
+  std::uint64_t dropped = 0;   ///< Overwritten, cleared, for one that left, or as said below.
   std::uint64_t queued = 0;
   std::uint64_t expired = 0;  ///< Part of `dropped`.
   std::uint64_t corrupt = 0;  ///< Part of `dropped`: its length or contents made no sense.
@@ -19,20 +20,11 @@ struct Counts {
   /// The most messages that one lane has held. Exact for messages that carry times; otherwise it
   /// may be too low, unless the lane has been full.
   std::uint64_t high_water = 0;
+  /// Part of `dropped`: its handling crashed or threw more often than `redeliver` allows.
+  std::uint64_t set_aside = 0;
 
   /// Adds each count, and keeps the higher `high_water`.
-  Counts& operator+=(const Counts& more) {
-    sent += more.sent;
-    received += more.received;
-    rejected += more.rejected;
-    dropped += more.dropped;
-    queued += more.queued;
-    expired += more.expired;
-    corrupt += more.corrupt;
-    late += more.late;
-    high_water = std::max(high_water, more.high_water);
-    return *this;
-  }
+  Counts& operator+=(const Counts& more);
 
   bool operator==(const Counts&) const = default;
 };
@@ -45,6 +37,24 @@ struct ChannelCounts : Counts {
 
 namespace detail {
 
+struct CountField {
+  const char* name;
+  std::uint64_t Counts::* member;
+};
+
+/// Every count, by its name in reports.
+inline constexpr std::array count_fields{CountField{"sent", &Counts::sent},
+                                         CountField{"received", &Counts::received},
+                                         CountField{"rejected", &Counts::rejected},
+                                         CountField{"dropped", &Counts::dropped},
+                                         CountField{"queued", &Counts::queued},
+                                         CountField{"expired", &Counts::expired},
+                                         CountField{"corrupt", &Counts::corrupt},
+                                         CountField{"late", &Counts::late},
+                                         CountField{"high_water", &Counts::high_water},
+                                         CountField{"set_aside", &Counts::set_aside}};
+static_assert(sizeof(Counts) == count_fields.size() * sizeof(std::uint64_t));
+
 /// Adds what has become of one consumer's messages to a channel's sums.
 inline void add_outcomes(Counts& channel, Counts consumer) {
   consumer.sent = consumer.rejected = 0;
@@ -52,4 +62,14 @@ inline void add_outcomes(Counts& channel, Counts consumer) {
 }
 
 }  // namespace detail
+
+inline Counts& Counts::operator+=(const Counts& more) {
+  const std::uint64_t highest = std::max(high_water, more.high_water);
+  for (const detail::CountField& field : detail::count_fields) {
+    this->*field.member += more.*field.member;
+  }
+  high_water = highest;
+  return *this;
+}
+
 }  // namespace takt

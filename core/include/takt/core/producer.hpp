@@ -36,7 +36,7 @@ class SenderLink {
   SenderLink(Sender& sender) : sender_{&sender} {}
 
   Sender& end() const { return *sender_; }
-  Status refuse(Status status) const { return sender_->refuse(status); }
+  Status refuse(Status status, std::size_t /*size*/) const { return sender_->refuse(status); }
   Status claim(std::size_t size, Address to, std::byte*& place, Duration timeout) const {
     return claim_within(*sender_, size, to, place, timeout);
   }
@@ -199,8 +199,13 @@ class Producer {
       }
       guard.dismiss();
       status = sender.commit(size, marks);
+      if constexpr (owning) {
+        if (status != Status::ok) {
+          detail::give_back<T, Value>(place, value);
+        }
+      }
     }
-    return status == Status::ok ? status : link_.refuse(status);
+    return status == Status::ok ? status : link_.refuse(status, size);
   }
 
   const Link& link() const { return link_; }
@@ -211,7 +216,7 @@ class Producer {
     detail::Sender& sender = link_.end();
     std::byte* place = nullptr;
     if (const Status status = sender.claim(sizeof(T), to, place); status != Status::ok) {
-      return WriteLoan<T>{link_.refuse(status)};
+      return WriteLoan<T>{link_.refuse(status, sizeof(T))};
     }
     detail::AbortGuard guard{sender};
     detail::emplace<T>(place, std::forward<Arguments>(arguments)...);
@@ -222,7 +227,7 @@ class Producer {
   BytesLoan<> lend_bytes(detail::Address to, std::size_t size, Duration timeout = Duration::min()) {
     std::byte* place = nullptr;
     if (const Status status = claim(size, to, place, timeout); status != Status::ok) {
-      return BytesLoan<>{link_.refuse(status)};
+      return BytesLoan<>{link_.refuse(status, size)};
     }
     return {Status::ok, &link_.end(), {place, size}};
   }

@@ -20,6 +20,8 @@ class CallOutput : public Output<T> {
  public:
   using Output<T>::Output;
   using Output<T>::put;
+
+  void withdraw() const { this->link().port->withdraw_requests(); }
 };
 
 }  // namespace detail
@@ -53,15 +55,18 @@ class Client {
   Client(detail::OutputPort& port, detail::Calls& calls) : requests_{port}, calls_{&calls} {}
 
   /// If the result is `ok`, the reply handler runs exactly once for this call: with the reply, or
-  /// after `timeout`. At most the channel's `capacity` calls are open at a time.
+  /// after `timeout`. The server does not start on a request whose call has timed out. At most the
+  /// channel's `capacity` calls are open at a time.
   Call call(typename Output<Request>::Source request, Duration timeout) {
     Call made;
     made.status = calls_ != nullptr ? calls_->next(made.id) : Status::closed;
-    if (made) {
-      made.status = requests_.put(request, {}, detail::call_marks(made.id));
+    if (!made) {
+      return made;
     }
+    const Time deadline = detail::call_deadline(calls_->clock(), timeout);
+    made.status = requests_.put(request, {}, detail::call_marks(made.id, deadline));
     if (made) {
-      calls_->opened(timeout);
+      calls_->opened(deadline);
     }
     return made;
   }
@@ -106,16 +111,22 @@ class BlockingClient {
   /// dropped.
   Status call(typename Output<Request>::Source request, Response& response, Duration timeout) {
     const detail::Clock& clock = replies_->end().clock();
-    const Time deadline = detail::after(clock.now(), timeout);
+    const Time deadline = detail::call_deadline(clock, timeout);
     const std::uint64_t id = replies_->next_call();
-    Status status = requests_.put(request, {}, detail::call_marks(id), timeout);
+    Status status = requests_.put(request, {}, detail::call_marks(id, deadline), timeout);
     while (status == Status::ok &&
            (status = replies_->acquire(deadline - clock.now())) == Status::ok) {
-      const detail::Holding holding{replies_->end()};
-      if (replies_->end().held().call == id && detail::unpack(replies_->end(), response)) {
-        break;
+      if (replies_->end().held().call != id) {
+        replies_->end().drop();
+        continue;
       }
+      const detail::Holding holding{replies_->end()};
+      if (detail::unpack(replies_->end(), response)) {
+        return status;
+      }
+      detail::bump(replies_->end().counters().unreadable);
     }
+    requests_.withdraw();  // A stop ends the call before its deadline.
     return status;
   }
 

@@ -13,10 +13,13 @@ constexpr std::size_t message_weight = 192;
 
 }  // namespace
 
-LaneSink::LaneSink(Wiring& wiring, const Route& route, std::vector<StandIn>& stand_ins)
-    : delivery_{wiring.shape().delivery} {
+LaneSink::LaneSink(Wiring& wiring, const Route& route, Arrivals& arrivals)
+    : wiring_{&wiring},
+      arrivals_{&arrivals},
+      losers_{route.consumers},
+      delivery_{wiring.shape().delivery} {
   for (const std::size_t producer : route.producers) {
-    StandIn& stand_in = *producers_.emplace_back(&stand_ins[producer]);
+    StandIn& stand_in = *producers_.emplace_back(&arrivals.stand_ins[producer]);
     if (!stand_in.sender) {
       stand_in.sender = wiring.sender(producer);
       stand_in.sender->defer_signals();
@@ -27,6 +30,9 @@ LaneSink::LaneSink(Wiring& wiring, const Route& route, std::vector<StandIn>& sta
   for (const std::size_t consumer : route.consumers) {
     consumers_.push_back(ConsumerSet::of(consumer));
   }
+  losers_.resize(delivery_ == Delivery::anycast ? 1 : losers_.size());
+  // Only now, because a new sender finishes the send in which its predecessor died.
+  arrived_ = wiring.counts().sent_towards(route.consumers.front(), route.producers, delivery_);
 }
 
 Sink::Result LaneSink::offer(const Record& record) {
@@ -34,6 +40,9 @@ Sink::Result LaneSink::offer(const Record& record) {
     promise(record.kind == Record::Kind::end ? never
                                              : std::min(*record.stamp, Time{never.count() - 1}));
     return Result::taken;
+  }
+  if (record.taken_before > arrived_) {
+    note_lost(record.taken_before - arrived_);
   }
   Sender& sender = *producers_[record.producer]->sender;
   if (!arrived_at_) {
@@ -44,6 +53,7 @@ Sink::Result LaneSink::offer(const Record& record) {
                                            .sent_at = record.sent_at,
                                            .arrived_at = arrived_at_,
                                            .call = record.call,
+                                           .deadline = record.deadline.value_or(never),
                                            .missed = record.missed});
   blocked_ = is_full(status) ? &sender : nullptr;
   if (blocked_ != nullptr) {
@@ -52,7 +62,20 @@ Sink::Result LaneSink::offer(const Record& record) {
   if (burst_bytes_ += message_weight + record.payload.size(); burst_bytes_ >= longest_burst) {
     flush();
   }
-  return status == Status::ok ? Result::taken : Result::discarded;
+  if (status != Status::ok) {
+    note_lost(lost_ + 1);
+    return Result::discarded;
+  }
+  ++arrived_;
+  return Result::taken;
+}
+
+void LaneSink::note_lost(std::uint64_t total) {
+  const std::uint64_t more = total - std::min(total, lost_);
+  lost_ += more;
+  for (const std::size_t consumer : losers_) {
+    wiring_->note_lost_on_links(consumer, arrivals_->lost[consumer] += more);
+  }
 }
 
 void LaneSink::flush() {

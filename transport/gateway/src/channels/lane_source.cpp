@@ -13,6 +13,7 @@ LaneSource::LaneSource(Wiring& wiring, Route route)
       state_{wiring.shape().kind == ChannelKind::state},
       multicast_{wiring.shape().delivery == Delivery::multicast},
       by_timestamp_{wiring.shape().order == Order::timestamp},
+      taken_{wiring.counts().received_by(route_.consumers.front(), route_.producers)},
       value_{state_ ? largest_message(wiring.shape()) : 0} {
   receiver_->defer_signals();
   to_.reserve(route_.consumers.size());
@@ -24,6 +25,7 @@ bool LaneSource::peek(Record& record) {
   const Status status = state_ ? refresh_value() : receiver_->acquire();
   if (status == Status::ok && !state_) {
     describe_held(record);
+    record.taken_before = starts_session_ ? taken_ : 0;
     return true;
   }
   if (value_unsent_) {
@@ -48,9 +50,19 @@ bool LaneSource::peek(Record& record) {
 void LaneSource::pop() {
   if (peeked_ == Record::Kind::message && !state_) {
     receiver_->release();
+    ++taken_;
+    starts_session_ = false;
   }
   value_unsent_ = false;
   last_value_.missed = 0;
+}
+
+void LaneSource::drop() {
+  if (peeked_ == Record::Kind::message && !state_) {
+    receiver_->drop();
+  } else {
+    pop();
+  }
 }
 
 bool LaneSource::has_more() {
@@ -60,6 +72,7 @@ bool LaneSource::has_more() {
 
 void LaneSource::repeat() {
   value_unsent_ = has_value_;
+  starts_session_ = true;
   end_said_ = false;
   promised_ = Time::min();
 }
@@ -79,6 +92,9 @@ void LaneSource::describe_held(Record& record) {
   }
   if (held.info.timed && held.info.stamp != held.info.sent_at) {
     record.stamp = held.info.stamp;
+  }
+  if (held.deadline != never) {
+    record.deadline = held.deadline;
   }
   if (route_.producers.size() > 1) {
     record.producer = static_cast<std::uint32_t>(

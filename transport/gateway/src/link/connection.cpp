@@ -172,7 +172,7 @@ Time Connection::deadline() const {
 }
 
 void Connection::leave(Parting parting) {
-  if (phase_ == Phase::open && link_->counts().up) {
+  if (phase_ == Phase::open && link_->up()) {
     phase_ = Phase::leaving;
     parting_ = parting;
   }

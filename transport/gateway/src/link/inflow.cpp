@@ -145,6 +145,10 @@ bool Inflow::translate_ports(Record& record) {
 }
 
 void Inflow::translate_times(Record& record, const ClockOffset& clock) {
+  if (record.deadline) {
+    // The earliest that it may be on this clock.
+    record.deadline = after(clock.to_local(*record.deadline), -clock.uncertainty());
+  }
   if (!record.sent_at && !record.stamp) {
     return;
   }

@@ -18,12 +18,20 @@ Link::Link(const Identity& self, LinkSpec spec, LinkEvents events, std::uint64_t
     : dials_{spec.dials},
       hello_{make_hello(self, spec)},
       events_{std::move(events)},
-      random_{seed} {
+      random_{seed},
+      counts_{spec.counts != nullptr ? *spec.counts : own_counts_} {
   constexpr std::size_t session_and_framing = 32;
   if (hello_.ByteSizeLong() + session_and_framing > max_frame_size) {
     throw std::runtime_error{fmt::format(
         "the channels and types shared with node {} take {} bytes to describe; the limit is {}",
         quote(peer()), hello_.ByteSizeLong(), max_frame_size)};
+  }
+  if (const std::uint64_t lost = counts_.unconfirmed; lost > 0) {
+    counts_.possibly_lost += lost;
+    counts_.unconfirmed = 0;
+    events_.note(
+        fmt::format("up to {} messages were on the link with node {} when this process died", lost,
+                    quote(peer())));
   }
   std::map<int, Rank, std::greater<>> by_priority;
   for (Outgoing& flow : spec.sends) {
@@ -66,7 +74,7 @@ void Link::choose_session(std::uint64_t theirs) {
   if (dials_ && theirs == 0) {
     throw LinkError{"its hello names no session"};
   }
-  if (counts_.up) {
+  if (up_) {
     throw LinkError{fmt::format("a node {} is connected already", quote(peer()))};
   }
   start_session(dials_ ? theirs : random_() | 1);
@@ -75,13 +83,16 @@ void Link::choose_session(std::uint64_t theirs) {
 std::uint64_t Link::reset_flows(bool peer_died) {
   std::uint64_t lost = 0;
   for (Outflow& flow : outflows_) {
-    lost += flow.at_risk(peer_died);
+    const std::uint64_t at_risk = flow.at_risk(peer_died);
+    counts_.possibly_lost += at_risk;  // Before they leave `unconfirmed`.
+    lost += at_risk;
     flow.reset();
   }
   for (Inflow& flow : inflows_) {
-    lost += flow.reset();
+    const std::uint64_t dropped = flow.reset();
+    counts_.possibly_lost += dropped;
+    lost += dropped;
   }
-  counts_.possibly_lost += lost;
   return lost;
 }
 
@@ -133,7 +144,7 @@ void Link::share(Agreement agreement) {
 }
 
 void Link::set_up(bool up) {
-  if (std::exchange(counts_.up, up) != up) {
+  if (std::exchange(up_, up) != up) {
     was_up_ = true;
     counts_.connections += up ? 1 : 0;
     events_.changed(peer(), up);
@@ -202,7 +213,7 @@ bool Link::discard() {
 bool Link::write_credit(Outbox& outbox, bool all) {
   bool held_back = false;
   // Until the link is up, the times in a record could not be translated.
-  for (std::size_t i = 0; counts_.up && i < streams_.size(); ++i) {
+  for (std::size_t i = 0; up_ && i < streams_.size(); ++i) {
     Inflow* const flow = streams_[i];
     if (flow == nullptr || !flow->credit_changed()) {
       continue;

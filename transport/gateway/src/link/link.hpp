@@ -33,6 +33,7 @@ class Link {
   const std::string& peer() const { return hello_.peer(); }
   bool dials() const { return dials_; }
   const wire::Hello& hello() const { return hello_; }
+  bool up() const { return up_; }
   const LinkCounts& counts() const { return counts_; }
 
   /// Makes `connection` the one that carries the link. Throws LinkError if `theirs` is refused.
@@ -88,7 +89,8 @@ class Link {
   wire::Hello hello_;
   LinkEvents events_;
   std::mt19937_64 random_;
-  LinkCounts counts_;
+  LinkCounts own_counts_{};
+  LinkCounts& counts_;
   std::vector<Outflow> outflows_;
   std::vector<Inflow> inflows_;
   std::vector<Rank> ranks_;
@@ -96,6 +98,7 @@ class Link {
   const Connection* carrier_ = nullptr;
   std::vector<Inflow*> streams_;  // Null for a flow that only the peer has.
   ClockOffset clock_;
+  bool up_ = false;
   bool was_up_ = false;  // In this session.
   bool parted_ = false;
   bool peer_finished_ = false;

@@ -36,6 +36,7 @@ void Outflow::share(std::size_t window) {
 }
 
 void Outflow::reset() {
+  counts_->unconfirmed -= std::exchange(unconfirmed_, 0);
   credit_ = {};
   sent_ = written_ = records_ = messages_ = 0;
   write_at_ = 0;
@@ -56,6 +57,9 @@ void Outflow::grant(const Credit& credit) {
     throw LinkError{fmt::format("its credit for channel {} is impossible", quote(spec_.channel))};
   }
   credit_ = credit;
+  const std::uint64_t confirmed = unconfirmed_ - std::min(unconfirmed_, at_risk(false));
+  counts_->unconfirmed -= confirmed;
+  unconfirmed_ -= confirmed;
   if (opening) {
     sent_ = credit.received;
     phase_ = Phase::open;
@@ -91,12 +95,15 @@ void Outflow::fill(std::size_t budget) {
          written_ - credit_.received + largest <= size_ && source_->peek(record)) {
     append(write_record_head(record, head_));
     append(record.payload);
-    source_->pop();
     ++records_;
+    // It is counted before it leaves its lane, in case this process dies in between.
     if (record.kind == Record::Kind::message) {
       ++messages_;
       ++counts_->messages_sent;
+      unconfirmed_ += spec_.state ? 0 : 1;
+      counts_->unconfirmed += spec_.state ? 0 : 1;
     }
+    source_->pop();
   }
   source_->flush();
 }
@@ -117,7 +124,7 @@ bool Outflow::discard_some() {
   std::size_t dropped = 0;
   for (; dropped < spec_.window && source_->peek(record); ++dropped) {
     counts_->discarded += record.kind == Record::Kind::message && !spec_.state ? 1 : 0;
-    source_->pop();
+    source_->drop();
   }
   source_->flush();
   return dropped > 0;

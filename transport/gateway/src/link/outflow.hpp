@@ -73,6 +73,7 @@ class Outflow {
   std::size_t write_at_ = 0;  // Where `written_` is in the ring.
   std::uint64_t records_ = 0;
   std::uint64_t messages_ = 0;
+  std::uint64_t unconfirmed_ = 0;  // This flow's share of the link's.
 };
 
 }  // namespace takt::detail::gateway

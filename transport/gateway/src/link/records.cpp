@@ -18,7 +18,6 @@ using CodedInput = google::protobuf::io::CodedInputStream;
 using CodedOutput = google::protobuf::io::CodedOutputStream;
 using WireFormat = google::protobuf::internal::WireFormatLite;
 
-constexpr std::size_t longest_varint = 10;
 constexpr std::size_t longest_length = 5;
 
 constexpr std::uint32_t varint_tag(int field) {
@@ -103,6 +102,10 @@ bool get_field(CodedInput& in, Bytes body, Record& record, std::vector<std::uint
       return in.ReadVarint32(&to.emplace_back());
     case bytes_tag(wire::Record::kToFieldNumber):
       return get_packed(in, body, to);
+    case time_tag(wire::Record::kDeadlineFieldNumber):
+      return get_time(in, record.deadline);
+    case varint_tag(wire::Record::kTakenBeforeFieldNumber):
+      return in.ReadVarint64(&record.taken_before);
     default:
       return WireFormat::SkipField(&in, tag);
   }
@@ -127,9 +130,10 @@ std::size_t get_length(Bytes input, std::uint64_t& length) {
 }  // namespace
 
 std::size_t record_overhead(const FlowSpec& spec) {
-  constexpr std::size_t single_fields = 7;
-  return longest_length + single_fields * (1 + longest_varint) +
-         spec.consumers.size() * (1 + longest_length);
+  // The kind takes 2 bytes, three times 9 each, three counts 11, and the producer and the payload's
+  // length 6. Every node allows this much, so it must not grow.
+  constexpr std::size_t single_fields = 77;
+  return longest_length + single_fields + spec.consumers.size() * (1 + longest_length);
 }
 
 std::size_t window_bytes(const FlowSpec& spec) {
@@ -149,6 +153,8 @@ Bytes write_record_head(const Record& record, std::span<std::byte> buffer) {
   out = put_number(wire::Record::kCallFieldNumber, record.call, out);
   out = put_number(wire::Record::kMissedFieldNumber, record.missed, out);
   out = put_number(wire::Record::kProducerFieldNumber, record.producer, out);
+  out = put_time(wire::Record::kDeadlineFieldNumber, record.deadline, out);
+  out = put_number(wire::Record::kTakenBeforeFieldNumber, record.taken_before, out);
   for (const std::uint32_t consumer : record.to) {
     out = WireFormat::WriteUInt32ToArray(wire::Record::kToFieldNumber, consumer, out);
   }

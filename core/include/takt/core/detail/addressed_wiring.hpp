@@ -54,16 +54,19 @@ class AddressedWiring final : public EventWiring {
     return nullptr;
   }
 
-  ChannelCounts counts() const override {
-    ChannelCounts counts = producer_counts();
+  Traffic current_counts() const override {
+    Traffic counts = producer_counts();
     for (std::size_t consumer = 0; consumer < places_.size(); ++consumer) {
       Counts own{.late = consumer_counters(consumer).late.load(std::memory_order_relaxed)};
+      std::vector<Traffic::Lane>& lanes = counts.lanes.emplace_back();
       for (const Place& place :
            places_[shape().consumers[consumer].carried_by.value_or(consumer)]) {
         const LaneLayout& layout = layout_at(place);
         const Word& absent = layout.ring.absent(memory())[place.reader];
-        own += lane_counts(layout, memory(), place.reader,
-                           absent.load(std::memory_order_relaxed) == flag_set);
+        const Counts lane = lane_counts(layout, memory(), place.reader,
+                                        absent.load(std::memory_order_relaxed) == flag_set);
+        lanes.push_back({place.producer, lane.sent, lane.received});
+        own += lane;
       }
       add_consumer(counts, own);
     }

@@ -67,6 +67,7 @@ class AnycastReceiver final : public Receiver {
         if (held_.info.late) {
           bump(counters().late);
         }
+        holding_ = true;
         return Status::ok;
       }
       hand_back(*found_);
@@ -77,13 +78,19 @@ class AnycastReceiver final : public Receiver {
   void release() override {
     found_->lane.release();
     if (found_ != &own()) {
-      bump(found_->lane.ack().adopted);
       bump(counters().messages);
-      hand_back(*found_);
+      bump(found_->lane.ack().adopted);
     }
-    if (!broker_) {
-      notify_all();
-    }
+    let_go();
+  }
+
+  void drop() override {
+    found_->lane.drop();
+    let_go();
+  }
+
+  Redelivery note_failure(std::size_t redeliveries) override {
+    return holding_ ? found_->lane.note_failure(redeliveries) : Redelivery::none_held;
   }
 
   RingReader* next_ring() override {
@@ -111,6 +118,16 @@ class AnycastReceiver final : public Receiver {
 
  private:
   Inlet& own() { return inlets_.front(); }
+
+  void stop_pacing() override { own().lane.stop_pacing(); }
+
+  void let_go() {
+    holding_ = false;
+    hand_back(*found_);
+    if (!broker_) {
+      notify_all();
+    }
+  }
 
   bool is_lossy_anywhere() const {
     return std::ranges::any_of(inlets_, [](const Inlet& in) { return in.lane.layout().lossy(); });
@@ -232,6 +249,7 @@ class AnycastReceiver final : public Receiver {
   Inlet* found_ = nullptr;
   Held held_;
   Time due_ = never;
+  bool holding_ = false;
   bool owns_lane_ = false;
   bool left_ = false;
 };

@@ -68,8 +68,8 @@ class AnycastWiring final : public EventWiring {
     return brokered_ || !inlets_[consumer] ? nullptr : receiver(consumer);
   }
 
-  ChannelCounts counts() const override {
-    ChannelCounts counts = producer_counts();
+  Traffic current_counts() const override {
+    Traffic counts = producer_counts();
     const bool deserted = all_gone(consumers());
     for (std::size_t consumer = 0; consumer < consumers(); ++consumer) {
       add_consumer(counts, inlets_[consumer] ? counts_of(consumer, deserted) : Counts{});
@@ -209,11 +209,19 @@ class AnycastWiring final : public EventWiring {
 
   /// A message counts for the consumer that took it, whichever lane it was in.
   Counts counts_of(std::size_t consumer, bool deserted) const {
-    Counts counts = lane_counts(*inlets_[consumer], memory(), 0, deserted);
-    const RingAck& ack = *at<RingAck>(memory(), inlets_[consumer]->ring.acks);
+    const Word& adopted = at<RingAck>(memory(), inlets_[consumer]->ring.acks)->adopted;
+    Counts counts;
+    std::uint64_t given = 0;
+    // A message that another consumer takes between these loads would count for neither.
+    for (int attempt = 0; attempt < counting_attempts; ++attempt) {
+      given = adopted.load(std::memory_order_relaxed);
+      counts = lane_counts(*inlets_[consumer], memory(), 0, deserted);
+      if (given == adopted.load(std::memory_order_relaxed)) {
+        break;
+      }
+    }
+    given = std::min(given, counts.received);
     const EndCounters& own = consumer_counters(consumer);
-    const std::uint64_t given =
-        std::min(ack.adopted.load(std::memory_order_relaxed), counts.received);
     const std::uint64_t taken = own.messages.load(std::memory_order_relaxed);
     counts.sent += taken - given;
     counts.received += taken - given;

@@ -4,16 +4,19 @@
 // copies that may race, and the futex. The model checks put their own version of it first on the
 // include path, and so run every other header exactly as it ships.
 
+#include <fcntl.h>
 #include <linux/futex.h>
 #include <linux/membarrier.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #include <atomic>
+#include <cerrno>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
 #include <ctime>
+#include <initializer_list>
 
 #include <takt/core/time.hpp>
 
@@ -69,9 +72,33 @@ inline void fence(std::memory_order order) {
 }
 #pragma GCC diagnostic pop
 
-/// Whether this process can be reached by heavy_fence(). The first call registers it.
+/// Whether the machine keeps some CPUs free of the kernel's own interruptions.
+inline bool has_isolated_cpus() {
+  for (const char* list : {"/sys/devices/system/cpu/isolated", "/sys/devices/system/cpu/nohz_full",
+                           "/sys/fs/cgroup/cpuset.cpus.isolated"}) {
+    const int file = ::open(list, O_RDONLY | O_CLOEXEC);
+    char first = 0;
+    if (file >= 0) {
+      first = ::read(file, &first, 1) == 1 ? first : '\0';
+      ::close(file);
+    }
+    if (first >= '0' && first <= '9') {
+      return true;
+    }
+  }
+  return false;
+}
+
+/// Set it before this process makes any end, and no heavy_fence() will interrupt its threads.
+[[gnu::visibility("default")]] inline std::atomic<bool> heavy_fences_forbidden{false};
+
+/// Whether this process can be reached by heavy_fence(). The first call that may registers it.
 inline bool heavy_fence_available() {
+  if (heavy_fences_forbidden.load(std::memory_order_relaxed)) {
+    return false;
+  }
   static const bool registered =
+      !has_isolated_cpus() &&
       syscall(SYS_membarrier, MEMBARRIER_CMD_REGISTER_GLOBAL_EXPEDITED, 0, 0) == 0;
   return registered;
 }
@@ -81,9 +108,18 @@ inline void light_fence() {
   std::atomic_signal_fence(std::memory_order_seq_cst);
 }
 
-/// Interrupts every core that runs a registered process, so that each passes a full fence.
-inline void heavy_fence() {
-  syscall(SYS_membarrier, MEMBARRIER_CMD_GLOBAL_EXPEDITED, 0, 0);
+/// Interrupts every core that runs a registered process, so that each passes a full fence. Where
+/// this process may not do that, it returns false, after waiting far longer than any core keeps a
+/// store to itself.
+inline bool heavy_fence() {
+  if (syscall(SYS_membarrier, MEMBARRIER_CMD_GLOBAL_EXPEDITED, 0, 0) == 0) {
+    return true;
+  }
+  fence(std::memory_order_seq_cst);
+  timespec left{0, 1'000'000};
+  while (::nanosleep(&left, &left) != 0 && errno == EINTR) {
+  }
+  return false;
 }
 
 /// Copies where ThreadSanitizer does not look.

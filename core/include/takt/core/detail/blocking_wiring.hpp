@@ -38,8 +38,8 @@ class BlockingWiring final : public Wiring {
 
   std::unique_ptr<Observer> observer() const override { return nullptr; }
 
-  ChannelCounts counts() const override {
-    ChannelCounts channel;
+  Traffic current_counts() const override {
+    Traffic channel;
     for (std::size_t index = 0; index < shape().consumers.size(); ++index) {
       const EndCounters& own = consumer_counters(index);
       Counts consumer;

@@ -230,6 +230,7 @@ class Broker {
       return false;
     }
     sources_.note_taken(message_.info);
+    source.note_depth();
     if (const ObjectOps* const ops = shape_->message.ops) {
       ops->move(taker.lane.begin(message_.size), message_.data);
     } else {

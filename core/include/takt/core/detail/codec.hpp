@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstring>
+#include <memory>
 #include <new>
 #include <span>
 #include <string>
@@ -92,7 +93,20 @@ void construct(std::byte* place, Value&& value) {
   }
 }
 
-/// The same for a loan. Without arguments, a plain message is left as it is.
+/// Undoes construct() after a late refusal: a value that was moved from gets its contents back.
+template <class T, class Value>
+void give_back(std::byte* place, std::remove_reference_t<Value>& value) {
+  if constexpr (std::is_same_v<Value, T> && !std::is_trivially_copyable_v<T>) {
+    if constexpr (std::is_move_assignable_v<T>) {
+      value = std::move(object_at<T>(place));
+    } else {
+      value.~T();
+      ::new (static_cast<void*>(std::addressof(value))) T(std::move(object_at<T>(place)));
+    }
+  }
+}
+
+/// Constructs the message of a loan. Without arguments, a plain message is left as it is.
 template <class T, class... Arguments>
 void emplace(std::byte* place, Arguments&&... arguments) {
   if constexpr (sizeof...(Arguments) == 0) {
@@ -132,8 +146,9 @@ constexpr auto copy_op() -> void (*)(void*, const void*) {
   }
 }
 
+/// Hidden, so that two libraries never share it for two different types of one name.
 template <class T>
-inline constexpr ObjectOps object_ops{
+[[gnu::visibility("hidden")]] inline constexpr ObjectOps object_ops{
     copy_op<T>(), [](void* to, void* from) { ::new (to) T(std::move(*static_cast<T*>(from))); },
     [](void* object) { static_cast<T*>(object)->~T(); }};
 

@@ -12,6 +12,7 @@
 
 #include <takt/core/consumer_set.hpp>
 #include <takt/core/detail/envelope.hpp>
+#include <takt/core/detail/failures.hpp>
 #include <takt/core/detail/ring_reader.hpp>
 #include <takt/core/detail/ring_writer.hpp>
 #include <takt/core/detail/signal.hpp>
@@ -28,6 +29,8 @@ struct alignas(separation) EndCounters {
   Word late;
   Word unreadable;  ///< Taken from the channel, but no valid message of the port's type.
   Word journal;     ///< What a successor needs to carry on, if the lanes do not tell.
+  Word set_aside;
+  Word lost_on_links;  ///< On their way to this consumer. The node's gateway writes this one.
 };
 
 /// What an end has whatever the kind of its channel. A Wiring makes it.
@@ -58,6 +61,13 @@ class alignas(separation) End {
   virtual void arm(std::size_t bell, std::size_t flag) { setup_.signal.arm(bell, flag); }
   virtual void disarm() { setup_.signal.disarm(); }
 
+  /// For an end on a thread with deadlines, before its first use. From now on it never pauses to
+  /// speed up a stream, and arm() makes no system call.
+  void set_real_time() {
+    setup_.signal.keep_fenced();
+    stop_pacing();
+  }
+
   /// Names the bell on which this end's own waits sleep.
   void set_bell(std::size_t bell) { bell_ = bell; }
   std::size_t bell() const { return bell_; }
@@ -78,6 +88,8 @@ class alignas(separation) End {
   }
 
  protected:
+  virtual void stop_pacing() {}
+
   void notify(std::size_t other) {
     if (other < owed_.size()) {
       owed_[other].owed = true;
@@ -133,7 +145,8 @@ class Sender : public End {
   virtual Status claim(std::size_t size, Address to, std::byte*& place) = 0;
 
   /// Sends the first `size` bytes of the claim, and owns the object there whatever it returns.
-  /// Only a state channel with `realtime: reader` can refuse this late.
+  /// Only a state channel with `realtime: reader` can refuse this late. The object then stays in
+  /// its place until the next claim, and the caller may move from it.
   virtual Status commit(std::size_t size, const Marks& marks) = 0;
 
   /// Gives up the claim. The caller has destroyed whatever it constructed.
@@ -150,6 +163,9 @@ class Sender : public End {
 
   /// Promises that no later message has a stamp before `time`.
   virtual void advance(Time /*time*/) {}
+
+  /// The calls of all requests sent so far have ended, so those that are queued are dropped.
+  virtual void withdraw_requests() {}
 
   /// Ends the stream. Later claims return `closed`. Closing twice is harmless.
   virtual void close() = 0;
@@ -179,6 +195,12 @@ class Sender : public End {
   }
 
  protected:
+  void stop_pacing() override {
+    if (direct_ != nullptr) {  // No other way of sending paces.
+      direct_->stop_pacing();
+    }
+  }
+
   void set_direct(RingWriter* ring) {
     direct_ = ring;
     detour_ = ring != nullptr ? &times_wanted() : &no_ring_;
@@ -198,6 +220,7 @@ class Sender : public End {
             .stamp = marks.stamp.value_or(sent_at),
             .arrived_at = now,
             .call = marks.call,
+            .deadline = marks.deadline,
             .missed = marks.missed,
             .producer = static_cast<std::uint32_t>(index()),
             .flags = Envelope::timed | (marks.redelivered ? Envelope::redelivered : 0) |
@@ -226,6 +249,14 @@ class Receiver : public End {
 
   /// Frees the held message, and destroys it if it is this consumer's alone.
   virtual void release() = 0;
+
+  /// In place of release(), for a message that was of no use: it counts as dropped.
+  virtual void drop() { release(); }
+
+  /// Notes that the handling of the held message has failed. The caller then stops using this end,
+  /// and the message goes to the next consumer in its place, at most `redeliveries` times. It is
+  /// safe in a signal handler.
+  virtual Redelivery note_failure(std::size_t /*redeliveries*/) { return Redelivery::none_held; }
 
   /// After a poll() or acquire() that found nothing: when time alone may change that.
   virtual Time due() const { return never; }

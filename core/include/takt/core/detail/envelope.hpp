@@ -26,6 +26,7 @@ struct Envelope {
   Time stamp;
   Time arrived_at;         ///< On this node. Later than `sent_at` if a bridge brought it.
   std::uint64_t call = 0;  ///< Matches a reply to its request.
+  Time deadline = never;   ///< Of a request: its call times out then, and it is dropped.
   /// Lost before it, on the way to this lane. In the lane it is a running total, so that it
   /// outlasts a message that is lost there.
   std::uint64_t missed = 0;
@@ -39,6 +40,7 @@ struct Marks {
   std::optional<Time> sent_at;     ///< For bridges, which pass on the first sender's.
   std::optional<Time> arrived_at;  ///< For bridges, which read the clock once for a burst.
   std::uint64_t call = 0;
+  Time deadline = never;     ///< Only with `call`.
   std::uint64_t missed = 0;  ///< For bridges: added to what its consumers have missed.
   bool redelivered = false;
   InstanceId instance = InstanceId::none;
@@ -51,6 +53,7 @@ struct Held {
   MessageInfo info;
   Time arrived_at;
   std::uint64_t call = 0;
+  Time deadline = never;
 
   std::span<const std::byte> bytes() const { return {data, size}; }
 
@@ -65,6 +68,7 @@ struct Held {
     info.stamp = envelope.stamp;
     arrived_at = envelope.arrived_at;
     call = envelope.call;
+    deadline = envelope.deadline;
   }
 
   Envelope envelope() const {
@@ -72,6 +76,7 @@ struct Held {
             .stamp = info.stamp,
             .arrived_at = arrived_at,
             .call = call,
+            .deadline = deadline,
             .missed = info.missed,
             .producer = static_cast<std::uint32_t>(info.producer),
             .flags = (info.timed ? Envelope::timed : 0) | (info.late ? Envelope::late : 0) |

@@ -13,15 +13,29 @@
 
 namespace takt::detail {
 
+/// How often counters that are on the move are read again.
+inline constexpr int counting_attempts = 16;
+
 /// What has become of the messages for one reader of a lane. Writes nothing.
 inline Counts lane_counts(const LaneLayout& layout, std::byte* memory, std::size_t reader,
                           bool has_left) {
   const RingHead& head = *at<RingHead>(memory, layout.ring.head);
   const RingAck& ack = at<RingAck>(memory, layout.ring.acks)[reader];
   const auto read = [](const Word& word) { return word.load(std::memory_order_relaxed); };
-  const std::uint64_t lost = read(ack.dropped);
-  const std::uint64_t passed = read(ack.count) / phase::step;
-  const std::uint64_t written = std::max(read(head.written) / phase::step, passed);
+  // The reader may be on the move. A drop between these loads would count as received, and progress
+  // between them as a full lane, so they are repeated until they belong together.
+  std::uint64_t lost = 0;
+  std::uint64_t passed = 0;
+  std::uint64_t written = 0;
+  for (int attempt = 0; attempt < counting_attempts; ++attempt) {
+    lost = read(ack.dropped);
+    passed = read(ack.count) / phase::step;
+    written = std::max(read(head.written) / phase::step, passed);
+    const bool stood_still = passed == read(ack.count) / phase::step;
+    if (lost == read(ack.dropped) && (stood_still || written - passed <= layout.ring.capacity)) {
+      break;
+    }
+  }
   const std::uint64_t discarded = read(head.discarded);
 
   const std::uint64_t capacity = layout.ring.capacity;
@@ -39,7 +53,8 @@ inline Counts lane_counts(const LaneLayout& layout, std::byte* memory, std::size
           .queued = queued,
           .expired = read(ack.expired),
           .corrupt = read(ack.corrupt),
-          .high_water = std::min(deepest, capacity)};
+          .high_water = std::min(deepest, capacity),
+          .set_aside = read(ack.set_aside)};
 }
 
 /// The producers' half of an event channel: the lanes that they write.
@@ -66,6 +81,9 @@ class EventWiring : public Wiring {
   void bury_producer(std::size_t producer) final {
     for (Outlet& outlet : outlets(producer, false)) {
       outlet.lane.resume(unfinished_send(producer_counters(producer).journal));
+      if (shape().deadlines) {
+        outlet.lane.mark_stale();  // Nobody waits for the replies.
+      }
     }
     notify_ends();
   }
@@ -101,23 +119,27 @@ class EventWiring : public Wiring {
   }
 
   LaneRules rules() const {
-    return {surroundings().clock, shape().release_after, shape().expire_after, shape().on_restart};
+    return {surroundings().clock, shape().release_after, shape().expire_after, shape().on_restart,
+            shape().deadlines};
   }
 
   /// The node behind a bridge holds a message back until its release.
   LaneRules tap_rules() const {
-    return {surroundings().clock, Duration::zero(), shape().expire_after, shape().on_restart};
+    LaneRules at_once = rules();
+    at_once.release_after = Duration::zero();
+    return at_once;
   }
 
-  /// `sent` and `rejected`.
-  ChannelCounts producer_counts() const {
-    ChannelCounts counts;
+  /// `sent`, `sent_by` and `rejected`.
+  Traffic producer_counts() const {
+    Traffic counts;
     for (std::size_t producer = 0; producer < shape().producers; ++producer) {
       const EndCounters& own = producer_counters(producer);
       counts.rejected += own.rejected.load(std::memory_order_relaxed);
-      counts.sent += lanes_of(producer).size() == 1
-                         ? lane_counts(lanes_of(producer).front().layout, memory(), 0, false).sent
-                         : own.messages.load(std::memory_order_relaxed);
+      counts.sent += counts.sent_by.emplace_back(
+          lanes_of(producer).size() == 1
+              ? lane_counts(lanes_of(producer).front().layout, memory(), 0, false).sent
+              : own.messages.load(std::memory_order_relaxed));
     }
     return counts;
   }

@@ -15,8 +15,10 @@ struct LaneRules {
   Duration release_after{0};
   Duration expire_after = forever;
   OnRestart on_restart = OnRestart::resume;
+  bool deadlines = false;
 
-  bool gated() const { return release_after > Duration::zero() || expire_after != forever; }
+  bool expires() const { return expire_after != forever || deadlines; }
+  bool gated() const { return release_after > Duration::zero() || expires(); }
 };
 
 /// A consumer's side of a lane: peek(), take(), read the message, then release().
@@ -67,6 +69,10 @@ class alignas(separation) LaneReader {
   void resume() {
     const std::uint64_t acked = follow();
     interrupted_ = acked - count() == phase::busy ? count() : none;
+    if (interrupted_ != none && ack().failures.sets_aside(count())) {
+      drop();
+      bump(ack().set_aside);
+    }
   }
 
   /// Starts with the next message if the ack counter cannot be one that a reader has left.
@@ -137,7 +143,7 @@ class alignas(separation) LaneReader {
 
   /// Whether the message that peek() found stays the first until it is taken.
   bool keeps_front() const {
-    return !copies_ && rules_.expire_after == forever && rules_.on_restart == OnRestart::resume;
+    return !copies_ && !rules_.expires() && rules_.on_restart == OnRestart::resume;
   }
 
   /// The message that peek() has found.
@@ -172,6 +178,7 @@ class alignas(separation) LaneReader {
       return false;
     }
     ring_.begin();
+    interrupted_ = none;
     if (!simple_ || front_.enveloped()) {
       note_depth();
     }
@@ -185,11 +192,30 @@ class alignas(separation) LaneReader {
     ring_.finish();
   }
 
+  /// As Receiver::note_failure(). The message may have been taken straight from the ring.
+  Redelivery note_failure(std::size_t redeliveries) {
+    const bool reading = ack().count.load(std::memory_order_relaxed) == count() + phase::busy;
+    // Only this process can use an object, and the failed method may have moved from it.
+    return reading && interrupted_ != count() && layout_->ops == nullptr
+               ? ack().failures.note(count(), redeliveries)
+               : Redelivery::none_held;
+  }
+
   /// Call it after release().
   void pace() { ring_.pace(cache_line); }
+  void stop_pacing() { ring_.stop_pacing(); }
+
+  /// A queue is at its deepest just before a read, and one stamp tells whether that is a record.
+  void note_depth() {
+    std::uint64_t depth = ack().high_water.load(std::memory_order_relaxed);
+    while (depth < ring_.capacity() && ring_.has_message_after(depth)) {
+      ack().high_water.store(++depth, std::memory_order_relaxed);
+    }
+  }
 
   /// Drops the message that peek() found.
   void drop() {
+    note_depth();
     note_dropped(1);
     release();
   }
@@ -200,7 +226,9 @@ class alignas(separation) LaneReader {
       drop();
     }
     if (is_after(end, count())) {
-      note_dropped((end - count()) / phase::step);
+      const std::uint64_t messages = (end - count()) / phase::step;
+      keep_maximum(ack().high_water, std::min<std::uint64_t>(messages, ring_.capacity()));
+      note_dropped(messages);
       ring_.skip_to(end);
     }
   }
@@ -230,7 +258,7 @@ class alignas(separation) LaneReader {
     due_ = never;
     for (std::size_t attempt = 0; attempt < ring_.capacity() + 8; ++attempt) {
       if (rules_.on_restart == OnRestart::discard) {
-        drop_stale();
+        drop_before(fresh_from());
       }
       const std::uint64_t reached = ring_.look();
       if (RingReader::status_of(reached) == Status::ok) {
@@ -287,11 +315,10 @@ class alignas(separation) LaneReader {
     }
   }
 
-  void drop_stale() {
+  /// The count after the last message that the writer has given up, or else the cursor's.
+  std::uint64_t fresh_from() const {
     const std::uint64_t fresh = phase::whole(notices().fresh_from.load(std::memory_order_relaxed));
-    if (is_after(fresh, count()) && !is_after(fresh, written())) {
-      drop_before(fresh);
-    }
+    return is_after(fresh, count()) && !is_after(fresh, written()) ? fresh : count();
   }
 
   /// False if it has to look again.
@@ -311,13 +338,18 @@ class alignas(separation) LaneReader {
     return true;
   }
 
+  bool has_expired(const Envelope& envelope) const {
+    const Time now = rules_.clock.now();
+    return now > after(envelope.sent_at, rules_.expire_after) ||
+           (envelope.deadline != never && (now >= envelope.deadline || fresh_from() != count()));
+  }
+
   bool drop_if_expired() {
-    if (rules_.expire_after == forever || !front_.enveloped() ||
-        rules_.clock.now() <= after(front_.envelope().sent_at, rules_.expire_after)) {
+    if (!rules_.expires() || !front_.enveloped() || !has_expired(front_.envelope())) {
       return false;
     }
-    bump(ack().expired);
     drop();
+    bump(ack().expired);
     return true;
   }
 
@@ -339,14 +371,6 @@ class alignas(separation) LaneReader {
     const std::uint64_t before = told.load(std::memory_order_relaxed);
     keep_maximum(told, total);
     return total > before ? total - before : 0;
-  }
-
-  /// A queue is at its deepest just before a read, and one stamp tells whether that is a record.
-  void note_depth() {
-    std::uint64_t depth = ack().high_water.load(std::memory_order_relaxed);
-    while (depth < ring_.capacity() && ring_.has_message_after(depth)) {
-      ack().high_water.store(++depth, std::memory_order_relaxed);
-    }
   }
 
   void forget_losses() {

@@ -60,6 +60,17 @@ class LaneReceiver final : public Receiver {
     sources_.chosen().pace();
   }
 
+  void drop() override {
+    sources_.chosen().drop();
+    notify(sources_.producer());
+    offer_direct();
+  }
+
+  Redelivery note_failure(std::size_t redeliveries) override {
+    return sources_.lanes().empty() ? Redelivery::none_held
+                                    : sources_.chosen().note_failure(redeliveries);
+  }
+
   RingReader* next_ring() override { return left_ ? nullptr : sources_.next_ring(); }
 
   Time due() const override { return sources_.due(); }
@@ -83,6 +94,12 @@ class LaneReceiver final : public Receiver {
   }
 
  private:
+  void stop_pacing() override {
+    for (LaneReader& lane : sources_.lanes()) {
+      lane.stop_pacing();
+    }
+  }
+
   void offer_direct() {
     if (sources_.lanes().size() == 1 && !sources_.by_timestamp() && !left_) {
       set_direct(sources_.lanes().front().direct());

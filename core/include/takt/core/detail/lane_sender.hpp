@@ -45,14 +45,16 @@ class LaneSender : public Sender {
         largest_{largest_message(shape)},
         single_copy_{is_move_only(shape.message)},
         marks_copies_{shape.delivery != Delivery::broadcast},
-        signals_room_{signals_room(shape)} {
+        signals_room_{signals_room(shape)},
+        deadlines_{shape.deadlines} {
     bool lossy = false;
     for (Outlet& outlet : outlets_) {
       outlet.lane.attach(unfinished_send(counters().journal));
       outlet.lane.start(shape.on_restart);
       lossy = lossy || outlet.lane.layout().lossy();
     }
-    light_fence();  // The journal must outlast the recovery, in case this process dies too.
+    withdraw_requests();  // Nobody waits for the replies to a predecessor's.
+    light_fence();        // The journal must outlast the recovery, in case this process dies too.
     counters().journal.store(0, std::memory_order_relaxed);
     staging_ = lossy ? Block{largest_} : scratch_block(largest_);
     targets_.reserve(outlets_.size());
@@ -114,7 +116,14 @@ class LaneSender : public Sender {
     notify_all();
   }
 
+  void withdraw_requests() final {
+    for (std::size_t i = 0; deadlines_ && i < outlets_.size(); ++i) {
+      outlets_[i].lane.mark_stale();
+    }
+  }
+
   void close() final {
+    withdraw_requests();
     closed_ = true;
     sole_ = nullptr;
     set_direct(nullptr);
@@ -301,6 +310,7 @@ class LaneSender : public Sender {
   bool single_copy_;
   bool marks_copies_;  ///< So that an observer of all lanes shows a message once.
   bool signals_room_;
+  bool deadlines_;
   bool closed_ = false;
   Block staging_;
   Outlet* sole_ = nullptr;  ///< The only lane, if a message for all needs nothing but room there.

@@ -60,7 +60,7 @@ class LaneWriter {
     bump(ring_.head().starts);
   }
 
-  /// Readers drop everything that is queued now.
+  /// Readers drop what is queued now: everything under `discard`, and otherwise the requests.
   void mark_stale() {
     notices().fresh_from.store(ring_.head().written.load(std::memory_order_relaxed),
                                std::memory_order_relaxed);
@@ -142,6 +142,7 @@ class LaneWriter {
       put(place.stamp, envelope->stamp);
       put(place.arrived_at, envelope->arrived_at);
       put(place.call, envelope->call);
+      put(place.deadline, envelope->deadline);
       put(place.missed, ring_.head().missed.load(std::memory_order_relaxed));
       put(place.producer, envelope->producer);
       put(place.flags, envelope->flags);

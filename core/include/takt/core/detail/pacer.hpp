@@ -34,6 +34,9 @@ class Pacer {
     return std::max<std::size_t>(lead(size) / 2, least_lead);
   }
 
+  /// From now on it never waits.
+  void disable() { disabled_ = true; }
+
   /// A consumer waits until `has_lead()`, if the last `period` messages have come as a stream.
   template <class HasLead>
   void keep_back(std::size_t period, HasLead has_lead) {
@@ -63,6 +66,9 @@ class Pacer {
 
   /// Whether it is time to try again, and so many messages have passed quickly since the last call.
   bool is_stream(std::size_t messages) {
+    if (disabled_) {
+      return false;
+    }
     if (rest_ != 0) {
       --rest_;
       return false;
@@ -80,13 +86,14 @@ class Pacer {
 
   void learn(bool worked) {
     failures_ = worked ? 0 : std::min(failures_ + 1, most_failures);
-    rest_ = (std::uint32_t{1} << failures_) / 8;
+    rest_ = static_cast<std::uint16_t>((1U << failures_) / 8);
   }
 
   std::size_t granted_ = 0;
   Time last_;
   std::uint32_t failures_ = 0;
-  std::uint32_t rest_ = 0;
+  std::uint16_t rest_ = 0;
+  bool disabled_ = false;
 };
 
 }  // namespace takt::detail

@@ -15,6 +15,7 @@
 #include <stdexcept>
 
 #include <takt/core/detail/atomics.hpp>
+#include <takt/core/detail/failures.hpp>
 #include <takt/core/detail/memory.hpp>
 
 namespace takt::detail {
@@ -53,7 +54,7 @@ struct RingHead {
 struct RingNotices {
   Word closed;
   Word promise;     ///< No later message has an earlier stamp.
-  Word fresh_from;  ///< Messages before this count are from before a restart.
+  Word fresh_from;  ///< Messages before this count are from before a restart, or withdrawn.
 };
 
 /// Written by one consumer.
@@ -62,11 +63,13 @@ struct alignas(separation) RingAck {
   Word dropped;  ///< Of the messages counted, those that were not delivered.
   Word expired;
   Word corrupt;
+  Word set_aside;
   Word adopted;  ///< Of those delivered, the ones that another consumer took.
   Word starts;   ///< How many owners it has had.
   Word high_water;
   Word dropped_told;  ///< How much of `dropped` has been passed on as missed.
   Word missed_told;   ///< The same for RingHead::missed.
+  Failures failures;
 };
 
 /// How far a value lies from the stamp before it.

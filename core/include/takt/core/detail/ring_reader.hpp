@@ -88,6 +88,8 @@ class RingReader : public RingCursor {
     }
   }
 
+  void stop_pacing() { pacer_.disable(); }
+
   /// Takes plain values up to the first slot that is not just `filled`, and returns how many.
   template <class T>
   std::size_t get_run(std::span<T> values) {

@@ -51,6 +51,8 @@ class RingWriter : public RingCursor {
 
   Status room() { return count() != limit_ ? Status::ok : find_room(); }
 
+  void stop_pacing() { pacer_.disable(); }
+
   /// Free slots, as of the last look at the ack counters.
   std::size_t known_room() const { return (limit_ - count()) / phase::step; }
 

@@ -61,6 +61,8 @@ struct ChannelShape {
   bool signal_room = false;
   /// Messages may carry deadlines of their own, as the requests of a service do.
   bool deadlines = false;
+  /// Its messages make sense only in their process, so a restart wipes it.
+  bool process_bound = false;
 };
 
 inline constexpr std::size_t default_prefetch = 4;

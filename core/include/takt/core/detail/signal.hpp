@@ -7,7 +7,8 @@
 //
 // That fence would be most of the cost of a send. So a notifier that finds the signal unarmed many
 // times in a row marks it unfenced and leaves the fence out; the waiter then pays for both sides,
-// once, with a heavy fence when it next arms.
+// once, with a heavy fence when it next arms. That is a system call, so a waiter with deadlines
+// keeps its signal in a state that no notifier changes.
 //
 // Several waiters also count their armings in one word. A notifier that has found all of their
 // signals unfenced then reads only that word, until it changes.
@@ -30,6 +31,7 @@ class Signal {
  public:
   static constexpr std::uint64_t fenced = 0;
   static constexpr std::uint64_t unfenced = 1;
+  static constexpr std::uint64_t always_fenced = 2;
   static constexpr int bell_shift = 32;  ///< When armed: the bell's index plus one, then the flag.
 
   Signal() = default;
@@ -41,25 +43,38 @@ class Signal {
 
   /// From now on every change rings `flag` of `bell`. Look for earlier changes after the call.
   void arm(std::size_t bell, std::size_t flag) {
-    const std::uint64_t armed = (std::uint64_t{bell} + 1) << bell_shift | flag;
-    const std::uint64_t before = word_->exchange(armed, std::memory_order_relaxed);
-    count_arming();
-    if (before == unfenced) {
-      // Pairs with the light fences in Notifier::notify() and Audience::notify_all().
-      heavy_fence();
-    } else {
-      // Pairs with the fence in Notifier::notify_with_fence().
-      fence(std::memory_order_seq_cst);
-    }
+    enter((std::uint64_t{bell} + 1) << bell_shift | flag);
   }
 
   void disarm() {
-    if (word_->load(std::memory_order_relaxed) > unfenced) {
-      word_->store(fenced, std::memory_order_relaxed);
+    if (word_->load(std::memory_order_relaxed) > always_fenced) {
+      word_->store(unarmed_, std::memory_order_relaxed);
+    }
+  }
+
+  /// From now on arm() makes no system call. The signal must not be armed.
+  void keep_fenced() {
+    unarmed_ = always_fenced;
+    if (word_ != nullptr) {
+      enter(always_fenced);
     }
   }
 
  private:
+  void enter(std::uint64_t state) {
+    const std::uint64_t before = word_->exchange(state, std::memory_order_relaxed);
+    count_arming();
+    if (before != unfenced) {
+      // Pairs with the fence in Notifier::notify_with_fence().
+      fence(std::memory_order_seq_cst);
+      return;
+    }
+    // Pairs with the light fences in Notifier::notify() and Audience::notify_all().
+    if (!heavy_fence()) {
+      unarmed_ = always_fenced;
+    }
+  }
+
   void count_arming() {
     if (armings_ != nullptr) {
       // Release: Audience::notify_each() finds the signal armed if it finds this count.
@@ -69,6 +84,7 @@ class Signal {
 
   Word* word_ = nullptr;
   Word* armings_ = nullptr;
+  std::uint64_t unarmed_ = fenced;
 };
 
 /// One thread's means of telling one waiter about a change.
@@ -103,7 +119,7 @@ class Notifier {
     if (bell < bells_.size()) {
       streak_ = 0;
       bells_[bell].ring(static_cast<std::uint32_t>(state));
-    } else if (++streak_ >= patience_ && quiet_ == Signal::unfenced) {
+    } else if (state == Signal::fenced && ++streak_ >= patience_ && quiet_ == Signal::unfenced) {
       streak_ = 0;
       word_->replace(Signal::fenced, Signal::unfenced, std::memory_order_relaxed);
     }

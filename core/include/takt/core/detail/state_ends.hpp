@@ -24,6 +24,7 @@ struct alignas(separation) StateProgress {
   Word begun;     ///< The ticket of the last new value that it was given.
   Word finished;  ///< The ticket of the last new value that it released or dropped.
   Word dropped;   ///< The ticket of the last value that it dropped.
+  Failures failures;
 };
 
 /// Describes the value that `reader` has open. False if its length makes no sense.
@@ -97,7 +98,8 @@ class StateSender final : public Sender {
   bool closed_ = false;
 };
 
-/// A value that has expired, or whose length makes no sense, reads as `empty` until the next.
+/// The current value is new to each receiver, even if its predecessor has read it. A value that has
+/// expired, has been set aside, or whose length makes no sense, reads as `empty` until the next.
 template <class Reader>
 class StateReceiver final : public Receiver {
  public:
@@ -109,9 +111,10 @@ class StateReceiver final : public Receiver {
         expire_after_{expire_after},
         closed_{&closed},
         progress_{&progress},
-        interrupted_{progress.begun.load(std::memory_order_relaxed)},
-        seen_{progress.finished.load(std::memory_order_relaxed)},
-        dropped_{progress.dropped.load(std::memory_order_relaxed)} {
+        newest_{progress.begun.load(std::memory_order_relaxed)},
+        interrupted_{newest_ != finished() ? newest_ : 0},
+        dropped_{finished() == progress.dropped.load(std::memory_order_relaxed) ? finished() : 0},
+        seen_{dropped_} {
     set_held(held_);
     set_shares_messages(true);
   }
@@ -140,14 +143,27 @@ class StateReceiver final : public Receiver {
 
   void release() override {
     holding_ = false;
-    if (progress_->finished.load(std::memory_order_relaxed) != seen_) {
+    if (finished() != seen_) {
       progress_->finished.store(seen_, std::memory_order_relaxed);
       bump(counters().messages);
     }
     close();
   }
 
+  Redelivery note_failure(std::size_t redeliveries) override {
+    const Redelivery outcome =
+        holding_ ? progress_->failures.note(seen_, redeliveries) : Redelivery::none_held;
+    if (outcome == Redelivery::set_aside) {
+      mark_dropped();
+      bump(counters().dropped);
+      bump(counters().set_aside);
+    }
+    return outcome;
+  }
+
  private:
+  StateTicket finished() const { return progress_->finished.load(std::memory_order_relaxed); }
+
   bool ended() const {
     // Acquire: pairs with StateSender::close(), so the last value is seen after this.
     return closed_->load(std::memory_order_acquire) == flag_set;
@@ -181,13 +197,14 @@ class StateReceiver final : public Receiver {
     }
     newest_ = reader_.ticket();
     const bool fresh = reader_.ticket() != seen_;
-    const bool sound = describe_state(reader_, seen_, value_, held_);
+    const bool sound = describe_state(reader_, seen_ != 0 ? seen_ : finished(), value_, held_);
     if (sound && !expired() && reader_.ticket() != dropped_) {
-      held_.info.redelivered |= fresh && reader_.ticket() == interrupted_;
+      held_.info.redelivered |=
+          fresh && (newest_ == interrupted_ || progress_->failures.is_of(newest_));
       return fresh ? Status::ok : Status::unchanged;
     }
     if (fresh) {
-      drop(sound);
+      pass_over(sound);
     }
     close();
     return Status::empty;
@@ -197,12 +214,19 @@ class StateReceiver final : public Receiver {
     return expire_after_ != forever && clock().now() > after(held_.info.sent_at, expire_after_);
   }
 
-  void drop(bool expired) {
+  void pass_over(bool expired) {
+    const bool counted = finished() == reader_.ticket();  // A predecessor has received it.
+    mark_dropped();
+    if (!counted) {
+      bump(counters().dropped);
+      bump(counters().expired, expired ? 1 : 0);
+    }
+  }
+
+  void mark_dropped() {
     seen_ = dropped_ = reader_.ticket();
     progress_->dropped.store(seen_, std::memory_order_relaxed);
     progress_->finished.store(seen_, std::memory_order_relaxed);
-    bump(counters().dropped);
-    bump(counters().expired, expired ? 1 : 0);
   }
 
   void close() {
@@ -215,10 +239,10 @@ class StateReceiver final : public Receiver {
   Duration expire_after_;
   const Word* closed_;
   StateProgress* progress_;
+  StateTicket newest_;  ///< No later value may be older, even after a restart.
   StateTicket interrupted_;
-  StateTicket seen_;
   StateTicket dropped_;
-  StateTicket newest_ = interrupted_;  ///< No later value may be older, even after a restart.
+  StateTicket seen_;
   StateTicket examined_ = 0;
   bool holding_ = false;
   Held held_;

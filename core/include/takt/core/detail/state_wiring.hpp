@@ -63,9 +63,9 @@ class StateWiring final : public Wiring {
     return std::make_unique<StateObserver>(layout(), memory(), closed());
   }
 
-  ChannelCounts counts() const override {
+  Traffic current_counts() const override {
     const StateCells cells{layout(), memory()};
-    ChannelCounts channel;
+    Traffic channel;
     channel.sent = cells.version(cells.latest().load(std::memory_order_relaxed));
     channel.rejected = producer_counters(0).rejected.load(std::memory_order_relaxed);
     for (std::size_t index = 0; index < shape().consumers.size(); ++index) {
@@ -75,7 +75,9 @@ class StateWiring final : public Wiring {
       consumer.received = own.messages.load(std::memory_order_relaxed);
       consumer.dropped = own.dropped.load(std::memory_order_relaxed);
       consumer.expired = std::min(own.expired.load(std::memory_order_relaxed), consumer.dropped);
-      consumer.corrupt = consumer.dropped - consumer.expired;
+      consumer.set_aside = std::min(own.set_aside.load(std::memory_order_relaxed),
+                                    consumer.dropped - consumer.expired);
+      consumer.corrupt = consumer.dropped - consumer.expired - consumer.set_aside;
       add_consumer(channel, consumer);
     }
     return channel;

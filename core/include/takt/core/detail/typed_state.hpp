@@ -81,7 +81,11 @@ class TypedState {
     }
     writer.begin();
     construct<T>(writer.value(), std::forward<Value>(value));
-    return writing_.publish(stamp);
+    const Status status = writing_.publish(stamp);
+    if (status != Status::ok) {
+      give_back<T, Value>(writer.value(), value);
+    }
+    return status;
   }
 
   Offsets offsets_;

@@ -3,14 +3,16 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <memory>
 #include <span>
 #include <utility>
 
-#include <takt/core/counts.hpp>
+#include <takt/core/detail/earlier_counts.hpp>
 #include <takt/core/detail/endpoint.hpp>
 #include <takt/core/detail/memory.hpp>
 #include <takt/core/detail/shape.hpp>
+#include <takt/core/detail/traffic.hpp>
 
 namespace takt::detail {
 
@@ -42,6 +44,9 @@ class Wiring {
   explicit Wiring(ChannelShape shape)
       : shape_{std::move(shape)},
         signals_room_{signals_room(shape_)},
+        earlier_{offsets_.add(sizeof(Word), shape_.process_bound
+                                                ? EarlierCounts::words(shape_.consumers.size())
+                                                : 0)},
         signals_{offsets_.add(sizeof(Word), words_before_signals + ends())},
         counters_{offsets_.add(sizeof(EndCounters), ends())} {}
   Wiring(const Wiring&) = delete;
@@ -69,7 +74,33 @@ class Wiring {
   /// Null if the messages own memory, or do not lie in the channel's.
   virtual std::unique_ptr<Observer> observer() const = 0;
 
-  virtual ChannelCounts counts() const = 0;
+  Traffic counts() const {
+    const std::uint64_t state = shape_.process_bound ? earlier().state() : 0;
+    Traffic counts = current_counts();
+    if (EarlierCounts::is_wiping(state)) {
+      counts = {};
+      counts.consumers.resize(shape_.consumers.size());
+    }
+    earlier().add_to(counts, state);
+    for (std::size_t consumer = 0; consumer < shape_.consumers.size(); ++consumer) {
+      counts.lost_on_links.push_back(
+          consumer_counters(consumer).lost_on_links.load(std::memory_order_relaxed));
+    }
+    return counts;
+  }
+
+  /// For a bridge: at least so many messages have been lost on their way to `consumer`.
+  void note_lost_on_links(std::size_t consumer, std::uint64_t total) {
+    keep_maximum(consumer_counters(consumer).lost_on_links, total);
+  }
+
+  /// Empties a channel that is `process_bound`, after a death. Its counts stay, with the messages
+  /// that were queued as dropped. No end may be in use.
+  void wipe() {
+    earlier().begin_wipe(counts());
+    std::memset(memory_ + signals_, 0, bytes() - signals_);
+    earlier().end_wipe();
+  }
 
   /// Frees what a dead consumer held. The caller makes sure that its successor has not started.
   virtual void bury_consumer(std::size_t /*consumer*/) {}
@@ -84,6 +115,9 @@ class Wiring {
   void want_times() { times_wanted()->store(1, std::memory_order_relaxed); }
 
  protected:
+  /// Since the last wipe().
+  virtual Traffic current_counts() const = 0;
+
   /// For the derived constructor to add its parts.
   Offsets& offsets() { return offsets_; }
   std::byte* memory() const { return memory_; }
@@ -151,6 +185,7 @@ class Wiring {
   static constexpr std::size_t words_before_signals = 3;
 
   std::size_t ends() const { return shape_.producers + shape_.consumers.size(); }
+  EarlierCounts earlier() const { return {at<Word>(memory_, earlier_), shape_.consumers.size()}; }
   Word* times_wanted() const { return at<Word>(memory_, signals_); }
   Word* signal(std::size_t end) const { return times_wanted() + words_before_signals + end; }
 
@@ -173,6 +208,7 @@ class Wiring {
   ChannelShape shape_;
   bool signals_room_;
   Offsets offsets_;
+  std::size_t earlier_;
   std::size_t signals_;
   std::size_t counters_;
   std::byte* memory_ = nullptr;

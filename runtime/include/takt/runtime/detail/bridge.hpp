@@ -44,6 +44,8 @@ class BridgeContext {
 
   /// Components on the whole node are told of a change.
   virtual void set_link_up(std::size_t link, bool up) = 0;
+  /// A Figure for each of the link's names. They outlast this process.
+  virtual std::byte* link_figures(std::size_t link) = 0;
   virtual void set_link_figure(std::size_t link, std::size_t figure, std::int64_t value) = 0;
 
   /// Whether a process of this node is running.

@@ -29,8 +29,7 @@ class Decoder {
  public:
   void prepare(const ChannelShape& shape) {
     if constexpr (Variable<T> && requires { value_.reserve(0); }) {
-      constexpr std::size_t most = std::size_t{1} << 20;
-      value_.resize(shape.max_size < most ? shape.max_size : most);
+      value_.resize(shape.max_size);
     }
   }
 

@@ -26,9 +26,12 @@ class OutputPort {
 
   Sender& end() const { return *end_.load(std::memory_order_relaxed); }
 
-  virtual Status refuse(Status status) { return status; }
+  /// Counts `status` if it refuses a message, which has `size` bytes, and returns it.
+  virtual Status refuse(Status status, std::size_t /*size*/) { return status; }
   virtual Status claim(std::size_t size, Address to, std::byte*& place, Duration timeout);
   virtual ConsumerSet consumer(std::string_view name) const;
+  /// As Sender::withdraw_requests(), even after the port has been shut.
+  virtual void withdraw_requests() {}
 
  protected:
   void set_end(Sender& end) { end_.store(&end, std::memory_order_relaxed); }
@@ -68,7 +71,7 @@ class InputPort {
 
 struct OutputLink {
   Sender& end() const { return port->end(); }
-  Status refuse(Status status) const { return port->refuse(status); }
+  Status refuse(Status status, std::size_t size) const { return port->refuse(status, size); }
   Status claim(std::size_t size, Address to, std::byte*& place, Duration timeout) const {
     return port->claim(size, to, place, timeout);
   }

@@ -109,7 +109,7 @@ struct PortPlan {
   std::size_t method = no_index;  ///< None on an external component.
 };
 
-enum class Trigger : std::uint8_t {
+enum class TriggeredBy : std::uint8_t {
   time,
   message,
   /// Runs whenever it has something to send and there is room: `read` of takt/read_lines
@@ -126,7 +126,7 @@ struct MethodPlan {
   std::string name;
   Position at;
   std::size_t component = 0;
-  Trigger trigger = Trigger::time;
+  TriggeredBy trigger = TriggeredBy::time;
   std::size_t input = no_index;  ///< The port of a message-triggered method.
   /// Every input of a component with a thread has a method here, written in the file or not.
   bool declared = false;
@@ -143,6 +143,9 @@ struct MethodPlan {
   Setting<Duration> takes;
   std::vector<Sends> sends;  ///< One on every output, unless written.
   bool sends_written = false;
+
+  bool is_timed() const { return trigger == TriggeredBy::time; }
+  bool is_continuous() const { return trigger == TriggeredBy::continuous; }
 };
 
 inline constexpr std::string_view read_lines_kind = "takt/read_lines";

@@ -34,12 +34,6 @@ constexpr const char* built_in_name() {
   }
 }
 
-/// A `T` under a name that is this library's alone, so that its `object_ops` are too.
-template <class T>
-struct TAKT_DETAIL_PER_LIBRARY OwnObject {
-  T value;
-};
-
 /// Finds the MessageType of a `T`. <takt/protobuf.hpp> specialises it.
 template <class T>
 struct TypeLookup {
@@ -53,7 +47,7 @@ struct TypeLookup {
           "fields...), include <takt/protobuf.hpp> for a protobuf message, or use "
           "std::string, std::vector<std::byte>, bool, std::int64_t, std::uint64_t or "
           "double.");
-      return register_message_type(layout_of<T>(), message_shape<OwnObject<T>>(), typeid(T));
+      return register_message_type(layout_of<T>(), message_shape<T>(), typeid(T));
     }
   }
 };

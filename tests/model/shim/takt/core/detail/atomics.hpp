@@ -65,8 +65,9 @@ inline bool heavy_fence_available() {
 /// It restrains only the compiler, and the model runs each thread in program order anyway.
 inline void light_fence() {}
 
-inline void heavy_fence(Where where = Where::current()) {
+inline bool heavy_fence(Where where = Where::current()) {
   model::heavy_fence(where);
+  return true;
 }
 
 inline void racy_copy(void* to, const void* from, std::size_t size,

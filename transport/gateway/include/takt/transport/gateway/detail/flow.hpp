@@ -34,6 +34,9 @@ struct Record {
   std::uint32_t producer = 0;         ///< An index into FlowSpec::producers.
   std::span<const std::uint32_t> to;  ///< Indices into FlowSpec::consumers.
   Bytes payload;
+  std::optional<Time> deadline;  ///< Of a request.
+  /// On a session's first message: how many its source gave to earlier sessions.
+  std::uint64_t taken_before = 0;
 };
 
 class Source {
@@ -43,6 +46,8 @@ class Source {
   /// Fills in the next record, if there is one. The next call is then pop(), which ends its life.
   virtual bool peek(Record& record) = 0;
   virtual void pop() = 0;
+  /// In place of pop(), for a record that the other node has no use for.
+  virtual void drop() { pop(); }
   /// Follows each burst of calls to peek() and pop().
   virtual void flush() {}
   /// Whether a message or the end is waiting.

@@ -62,7 +62,8 @@ class Gateway {
   /// Closes every socket, and counts what is still on its way. Only counts() and wake() remain.
   void hang_up();
 
-  /// In the order of GatewaySpec::peers.
+  // In the order of GatewaySpec::peers.
+  bool is_up(std::size_t peer) const;
   const LinkCounts& counts(std::size_t peer) const;
   /// The port on which it listens.
   std::uint16_t port() const;

@@ -18,11 +18,20 @@ struct StandIn {
   std::vector<Time> promises;  ///< One for each flow: `never` once that has ended.
 };
 
+/// What the flows into one channel share.
+struct Arrivals {
+  explicit Arrivals(const ChannelShape& shape)
+      : stand_ins(shape.producers), lost(shape.consumers.size()) {}
+
+  std::vector<StandIn> stand_ins;   ///< For each producer.
+  std::vector<std::uint64_t> lost;  ///< For each consumer, the sum over its flows.
+};
+
 /// Puts a route's messages into local lanes, in the place of its producers.
 class LaneSink final : public Sink {
  public:
-  /// `stand_ins` has a place for each of the channel's producers, and outlives this.
-  LaneSink(Wiring& wiring, const Route& route, std::vector<StandIn>& stand_ins);
+  /// `arrivals` outlives this.
+  LaneSink(Wiring& wiring, const Route& route, Arrivals& arrivals);
 
   Result offer(const Record& record) override;
   void flush() override;
@@ -34,7 +43,14 @@ class LaneSink final : public Sink {
  private:
   Address address(const Record& record);
   void promise(Time time);
+  /// The flow has lost at least `total` messages since this node's memory was made.
+  void note_lost(std::uint64_t total);
 
+  Wiring* wiring_;
+  Arrivals* arrivals_;
+  std::vector<std::size_t> losers_;  ///< The consumers for whom a lost message counts.
+  std::uint64_t arrived_ = 0;
+  std::uint64_t lost_ = 0;
   std::vector<StandIn*> producers_;
   std::size_t flow_ = 0;
   Delivery delivery_;

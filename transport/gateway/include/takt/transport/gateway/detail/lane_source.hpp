@@ -18,6 +18,7 @@ class LaneSource final : public Source {
 
   bool peek(Record& record) override;
   void pop() override;
+  void drop() override;
   void flush() override { receiver_->flush_signals(); }
   bool has_more() override;
   void repeat() override;
@@ -42,6 +43,8 @@ class LaneSource final : public Source {
   bool end_said_ = false;
   Time promised_ = Time::min();
   std::vector<std::uint32_t> to_;
+  std::uint64_t taken_;  ///< Events that any life of this gateway has put on the link.
+  bool starts_session_ = true;
 
   // A state's value is copied, so that it can be sent again after its writer has closed.
   Block value_;

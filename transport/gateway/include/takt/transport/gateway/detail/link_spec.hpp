@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
@@ -7,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include <takt/core/detail/figure.hpp>
 #include <takt/core/time.hpp>
 #include <takt/transport/gateway/detail/flow.hpp>
 
@@ -27,22 +29,31 @@ enum class Parting : std::uint8_t {
   finished,  ///< Its consumers are done, so messages for it are discarded and counted.
 };
 
+/// Its members are those of `link_figure_names`, in that order.
 struct LinkCounts {
-  bool up = false;
-  std::uint64_t connections = 0;
-  std::uint64_t restarts = 0;  ///< Of the other node.
-  std::uint64_t bytes_sent = 0;
-  std::uint64_t bytes_received = 0;
-  std::uint64_t messages_sent = 0;
-  std::uint64_t messages_received = 0;
-  /// An upper bound on the messages that were on their way or unread when the other node died.
-  std::uint64_t possibly_lost = 0;
+  using Count = Figure<std::uint64_t>;
+
+  Count connections;
+  Count restarts;  ///< Of the other node.
+  Count messages_sent;
+  Count messages_received;
+  Count bytes_sent;
+  Count bytes_received;
+  /// An upper bound on the messages that were on their way or unread when either end died.
+  Count possibly_lost;
   /// Messages for a node that has finished or lacks the port, or whose stream had ended.
-  std::uint64_t discarded = 0;
-  Duration clock_offset{0};  ///< The other node's clock minus this one's.
-  Duration clock_uncertainty{0};
-  Duration round_trip{0};
+  Count discarded;
+  Count unconfirmed;  ///< Taken from their channels, and not yet known to have been delivered.
+  Figure<Duration> clock_offset;  ///< The other node's clock minus this one's.
+  Figure<Duration> clock_uncertainty;
+  Figure<Duration> round_trip;
 };
+
+inline constexpr std::array link_figure_names{
+    "connections", "restarts",        "messages_sent",        "messages_received",
+    "bytes_sent",  "bytes_received",  "possibly_lost",        "discarded",
+    "unconfirmed", "clock_offset_ns", "clock_uncertainty_ns", "round_trip_ns"};
+static_assert(sizeof(LinkCounts) == link_figure_names.size() * sizeof(Word));
 
 /// A node, as it presents itself to every other.
 struct Identity {
@@ -57,6 +68,8 @@ struct LinkSpec {
   bool dials = false;  ///< Whether this node dials, and not the peer.
   std::vector<Outgoing> sends;
   std::vector<Incoming> receives;
+  /// Where an earlier life of this node's gateway may have counted. If null, the link has its own.
+  LinkCounts* counts = nullptr;
 };
 
 /// Called on the gateway's thread.

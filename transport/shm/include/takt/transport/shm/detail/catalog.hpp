@@ -70,6 +70,8 @@ struct DataCatalog {
     std::vector<std::string> consumers;
     bool first_producer_here = true;
     std::vector<bool> consumers_here;  ///< False for a port of another node.
+    bool anycast = false;  ///< As the file has it, whatever lanes a bridge has given it.
+    bool stored = false;   ///< A broker keeps its messages when no node runs.
   };
 
   std::vector<Channel> channels;

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string_view>
+
+namespace takt::detail {
+
+class Instance;
+
+/// A piece of a component's own code: a method, a handler or its constructor.
+struct Activity {
+  Instance* instance = nullptr;
+  std::string_view name;
+};
+
+/// What the calling thread is in, or null. A signal handler may read it, and reading it never
+/// allocates, even where this library was loaded at run time.
+[[gnu::tls_model("initial-exec")]] extern constinit thread_local const Activity* current_activity;
+
+/// Makes an activity the current one for as long as it lives.
+class ActivityScope {
+ public:
+  explicit ActivityScope(const Activity& activity) : outer_{current_activity} {
+    current_activity = &activity;
+  }
+  ActivityScope(const ActivityScope&) = delete;
+  ActivityScope& operator=(const ActivityScope&) = delete;
+  ~ActivityScope() { current_activity = outer_; }
+
+ private:
+  const Activity* outer_;
+};
+
+}  // namespace takt::detail

@@ -1,0 +1,42 @@
+#include "execution/job.hpp"
+
+namespace takt::detail {
+namespace {
+
+/// `end - origin`, where the origin may be anything that another process has written.
+Duration since(Time origin, Time end) {
+  std::int64_t difference = 0;
+  return __builtin_sub_overflow(end.count(), origin.count(), &difference) ? forever
+                                                                          : Duration{difference};
+}
+
+}  // namespace
+
+Time run_measured_job(const Job& job, Time started, const Clock& clock) {
+  run_job(*job.trigger);
+  const Time ended = clock.now();
+
+  const Method& method = job.trigger->method;
+  const auto check = [&](Fault::Kind kind, const Setting<Duration>& limit, Duration actual,
+                         Word& counter) {
+    if (limit && actual > *limit) {
+      bump(counter);
+      if (!job.inherited || kind == Fault::Kind::overrun) {
+        method.owner.tell({kind, method.plan.name, actual - *limit});
+      }
+    }
+  };
+  MethodWords& words = *method.words;
+  words.run_time.add(ended - started);
+  if (job.origin != never) {
+    const Duration delay = since(job.origin, started);
+    words.start_delay.add(delay);
+    check(Fault::Kind::late_start, method.plan.start_by, delay, words.late_starts);
+    check(Fault::Kind::deadline_miss, method.plan.finish_by, since(job.origin, ended),
+          words.deadline_misses);
+  }
+  check(Fault::Kind::overrun, method.plan.takes, ended - started, words.overruns);
+  return ended;
+}
+
+}  // namespace takt::detail

@@ -1,0 +1,220 @@
+#include "execution/ready_list.hpp"
+
+#include <algorithm>
+
+namespace takt::detail {
+namespace {
+
+/// A trigger that is found idle so often in a row is armed, unless its thread has only a few, or it
+/// is in no other's way. Arming an input makes its producer pay for a fence with each message.
+constexpr std::uint32_t idle_rounds_before_arming = 256;
+constexpr std::size_t few_triggers = 4;
+/// Among more active triggers than this, polling an idle one costs more than arming it.
+constexpr std::size_t many_triggers = 64;
+constexpr std::uint32_t idle_rounds_among_many = 2;
+
+}  // namespace
+
+void EventTrigger::attach(Timetable& /*timetable*/, ReadyList& ready) {
+  ready.add(*this);
+}
+
+void EventTrigger::retire() {
+  list_->retire(*this);
+}
+
+void EventTrigger::activate() {
+  list_->activate(*this);
+}
+
+void ReadyList::add(EventTrigger& trigger) {
+  trigger.list_ = this;
+  trigger.flag_ = end_flag();
+  trigger.idle_rounds_ = idle_rounds_before_arming;
+  all_.push_back(&trigger);
+  for (auto* list : {&active_, &blocked_, &deferred_, &closed_, &awaiting_time_}) {
+    list->reserve(all_.capacity());
+  }
+  active_.push_back(&trigger);
+}
+
+Job ReadyList::next(Duration gap) {
+  for (std::size_t left = active_.size(); left > 0 && !active_.empty(); --left) {
+    cursor_ = cursor_ < active_.size() ? cursor_ : 0;
+    if (const Job job = examine(*active_[cursor_], gap)) {
+      return job;
+    }
+  }
+  return {};
+}
+
+Job ReadyList::examine(EventTrigger& trigger, Duration gap) {
+  const Method& method = trigger.method;
+  Job job{&trigger};
+  Status status = trigger.poll();
+  const bool inserting = status == Status::empty_producer_inserting;
+  if (status == Status::ok || (inserting && method.gates.empty() && method.takes <= gap)) {
+    if (!admit(trigger, gap)) {
+      return {};
+    }
+    status = trigger.take(job.origin);
+  }
+  if (status == Status::ok) {
+    ++cursor_;
+    trigger.idle_rounds_ = 0;
+    trigger.was_deferred_ = false;
+    return job;
+  }
+  if (trigger.idle_rounds_++ == 0) {
+    trigger.on_idle();
+  }
+  if (status == Status::closed && !std::exchange(trigger.closed_, true)) {
+    closed_.push_back(&trigger);
+  }
+  const std::uint32_t patience =
+      active_.size() > many_triggers ? idle_rounds_among_many : idle_rounds_before_arming;
+  const bool crowded = all_.size() > few_triggers && active_.size() > 1;
+  const bool idle = trigger.closed_ || (trigger.idle_rounds_ >= patience && crowded);
+  if (!idle || !arm(trigger)) {
+    ++cursor_;
+  }
+  return {};
+}
+
+bool ReadyList::admit(EventTrigger& trigger, Duration gap) {
+  const Admission admission = trigger.method.admit(gap);
+  if (admission == Admission::granted) {
+    return true;
+  }
+  if (admission == Admission::too_long) {
+    starving_ = std::exchange(trigger.was_deferred_, true) || starving_;
+    leave_active(trigger, Place::deferred);
+    deferred_.push_back(&trigger);
+    return false;
+  }
+  while (const Method::Gate* const gate = trigger.method.shut_gate()) {
+    gate->sender->arm(bell_, room_flag);
+    if (!gate->sender->has_room(gate->messages)) {
+      leave_active(trigger, Place::blocked);
+      blocked_.push_back(&trigger);
+      return false;
+    }
+  }
+  return true;
+}
+
+bool ReadyList::arm(EventTrigger& trigger) {
+  trigger.arm(bell_);
+  const Status status = trigger.poll();
+  if (status == Status::ok || (status == Status::closed && !trigger.closed_)) {
+    trigger.disarm();
+    return false;
+  }
+  if (const Time due = trigger.due(); due != never) {
+    due_ = std::min(due_, due);
+    if (!std::exchange(trigger.awaits_time_, true)) {
+      awaiting_time_.push_back(&trigger);
+    }
+  }
+  leave_active(trigger, Place::armed);
+  return true;
+}
+
+void ReadyList::leave_active(EventTrigger& trigger, Place place) {
+  trigger.place_ = place;
+  active_[cursor_] = active_.back();
+  active_.pop_back();
+}
+
+EventTrigger* ReadyList::take_closed() {
+  while (!closed_.empty()) {
+    EventTrigger* const trigger = closed_.back();
+    closed_.pop_back();
+    if (trigger->place_ != Place::retired) {
+      return trigger;
+    }
+  }
+  return nullptr;
+}
+
+void ReadyList::activate(EventTrigger& trigger) {
+  if (trigger.place_ == Place::armed) {
+    trigger.disarm();
+    trigger.place_ = Place::active;
+    trigger.idle_rounds_ = 0;
+    active_.push_back(&trigger);
+  }
+}
+
+void ReadyList::retire(EventTrigger& trigger) {
+  const Place place = std::exchange(trigger.place_, Place::retired);
+  if (place == Place::armed) {
+    trigger.disarm();
+  } else if (place != Place::retired) {
+    std::erase(place == Place::active    ? active_
+               : place == Place::blocked ? blocked_
+                                         : deferred_,
+               &trigger);
+  }
+}
+
+bool ReadyList::on_flag(std::size_t flag) {
+  if (flag - first_flag_ >= all_.size()) {
+    return false;
+  }
+  EventTrigger& trigger = *all_[flag - first_flag_];
+  trigger.on_flag();
+  activate(trigger);
+  return true;
+}
+
+void ReadyList::activate_all(std::vector<EventTrigger*>& triggers) {
+  for (EventTrigger* const trigger : triggers) {
+    trigger->place_ = Place::active;
+  }
+  // They have waited longest, so they go next.
+  cursor_ = std::min(cursor_, active_.size());
+  active_.insert(active_.begin() + static_cast<std::ptrdiff_t>(cursor_), triggers.begin(),
+                 triggers.end());
+  triggers.clear();
+}
+
+void ReadyList::on_room() {
+  for (const EventTrigger* const trigger : blocked_) {
+    for (const Method::Gate& gate : trigger->method.gates) {
+      gate.sender->disarm();
+    }
+  }
+  activate_all(blocked_);
+}
+
+void ReadyList::on_new_gap() {
+  starving_ = false;
+  activate_all(deferred_);
+}
+
+bool ReadyList::rest() {
+  while (!active_.empty()) {
+    cursor_ = std::min(cursor_, active_.size() - 1);
+    if (!arm(*active_[cursor_])) {
+      return false;
+    }
+  }
+  return closed_.empty();
+}
+
+void ReadyList::on_due(Time now) {
+  due_ = never;
+  std::erase_if(awaiting_time_, [&](EventTrigger* trigger) {
+    const Time due = trigger->place_ == Place::armed ? trigger->due() : never;
+    trigger->awaits_time_ = due > now && due != never;
+    if (trigger->awaits_time_) {
+      due_ = std::min(due_, due);
+    } else if (due != never) {
+      activate(*trigger);
+    }
+    return !trigger->awaits_time_;
+  });
+}
+
+}  // namespace takt::detail

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <functional>
+#include <utility>
+
+#include "execution/instance.hpp"
+
+namespace takt::detail {
+
+/// Makes one job after another for as long as the method finds something to do.
+class ContinuousTrigger final : public EventTrigger {
+ public:
+  /// `body` says whether it has found something. After false it runs again only after wake().
+  ContinuousTrigger(Method served, std::function<bool()> body)
+      : EventTrigger{std::move(served)}, body_{std::move(body)} {}
+
+  /// Any thread may call it.
+  void wake() const { method.owner.state->control.bells()[method.owner.plan.thread].ring(flag()); }
+
+  void run() override {
+    method.owner.guard(method.activity, [this] { has_work_ = body_(); });
+  }
+  bool is_spontaneous() const override { return true; }
+  Status poll() override { return has_work_ ? Status::ok : Status::empty; }
+  Status take(Time& /*origin*/) override { return poll(); }
+  void on_flag() override { has_work_ = true; }
+
+ private:
+  std::function<bool()> body_;
+  bool has_work_ = true;
+};
+
+}  // namespace takt::detail

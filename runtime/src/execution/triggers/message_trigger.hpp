@@ -1,0 +1,75 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <utility>
+
+#include <takt/runtime/detail/handler.hpp>
+
+#include "execution/instance.hpp"
+
+namespace takt::detail {
+
+/// Makes a job of each message of an input.
+class MessageTrigger : public EventTrigger {
+ public:
+  MessageTrigger(Method served, InputEnd& input, std::unique_ptr<Handler> handler)
+      : EventTrigger{std::move(served)}, input_{&input}, handler_{std::move(handler)} {}
+
+  void attach(Timetable& timetable, ReadyList& ready) override;
+  void run() override;
+  Status poll() override;
+  Status take(Time& origin) override;
+  void arm(std::size_t bell) override { receiver_->arm(bell, flag()); }
+  void disarm() override { receiver_->disarm(); }
+  Time due() const override { return postponed_to_ != never ? postponed_to_ : receiver_->due(); }
+  void on_idle() override;
+  void on_closed() override;
+
+  InputEnd& input() const { return *input_; }
+
+  /// For the handler: its message stays held, and makes another job after `delay`.
+  void postpone(Duration delay);
+
+  /// The input's ring, if the next message there is a plain one. Such a message needs no take().
+  RingReader* ring_with_message() const {
+    RingReader* const ring = receiver_->direct();
+    return ring != nullptr && ring->look() == phase::filled ? ring : nullptr;
+  }
+
+  /// In place of run(), for that message: the method reads it where it lies.
+  void run(RingReader& ring) {
+    in_ring_.data = ring.begin();
+    if (handle(in_ring_, true)) [[likely]] {
+      ring.finish();
+      receiver_->notify_all();
+    }
+  }
+
+  std::size_t message_size() const { return in_ring_.size; }
+
+  std::function<void()> after_burst;  ///< Optional: runs when the input has become empty.
+
+ protected:
+  Receiver& receiver() const { return *receiver_; }
+  Handler& handler() const { return *handler_; }
+
+ private:
+  /// False if the handler has thrown, and the message is left for a successor.
+  bool handle(const Held& message, bool shared) {
+    const bool returned = method.owner.guard(method.activity, [&] {
+      if (!handler_->handle(message, shared)) [[unlikely]] {
+        bump(receiver_->counters().unreadable);
+      }
+    });
+    return returned || !input_->keep_failed_message();
+  }
+
+  InputEnd* input_;
+  Receiver* receiver_ = nullptr;
+  std::unique_ptr<Handler> handler_;
+  Held in_ring_;
+  Time postponed_to_ = never;
+};
+
+}  // namespace takt::detail

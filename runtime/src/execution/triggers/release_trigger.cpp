@@ -1,0 +1,91 @@
+#include "execution/triggers/release_trigger.hpp"
+
+#include <algorithm>
+
+#include "execution/instance.hpp"
+#include "execution/timetable.hpp"
+
+namespace takt::detail {
+
+void ReleaseTrigger::attach(Timetable& timetable, ReadyList& /*ready*/) {
+  timetable.add(*this);
+}
+
+void ReleaseTrigger::run() {
+  const Tick tick = std::exchange(tick_, {});
+  method.owner.guard(method.activity, [&] { body_(tick); });
+}
+
+void ReleaseTrigger::begin(Time start, Time from) {
+  start_ = start;
+  index_ = from > start ? releases_until(from - Duration{1}) : 0;
+  MethodWords& words = *method.words;
+  const std::uint64_t counted =
+      words.runs.load(std::memory_order_relaxed) + words.skipped.load(std::memory_order_relaxed);
+  if (counted < index_) {
+    bump(words.skipped, index_ - counted);
+    unserved_from_ = method.plan.every ? time_of(counted) : never;
+    inherited_ = unserved_from_ != never;
+  }
+}
+
+Time ReleaseTrigger::deadline(Duration patience) const {
+  const MethodPlan& plan = method.plan;
+  if (plan.finish_by) {
+    return after(next_release(), *plan.finish_by);
+  }
+  if (plan.start_by) {
+    return after(after(next_release(), *plan.start_by), method.takes);
+  }
+  // One that has no next release either must still get its turn on a thread that is overloaded.
+  return plan.every ? after(next_release(), plan.every->times(1))
+                    : std::min(time_of(index_ + 1), after(next_release(), patience));
+}
+
+Job ReleaseTrigger::take(Time now) {
+  const std::optional<Period>& every = method.plan.every;
+  tick_.release = next_release();
+  unserved_from_ = std::min(unserved_from_, tick_.release);
+  std::uint64_t skipped = 0;
+  if (every && now - tick_.release >= every->span / every->count) {
+    skipped = releases_until(now) - 1 - index_;
+    index_ += skipped;
+    tick_.release = next_release();
+  }
+  tick_.index = index_++;
+
+  const bool admitted = method.admit() == Admission::granted;
+  if (skipped += admitted ? 0 : 1; skipped > 0) {
+    bump(method.words->skipped, skipped);
+    tick_.skipped += skipped;
+    method.owner.tell({.kind = Fault::Kind::skipped, .source = method.plan.name, .count = skipped});
+  }
+  if (!admitted || method.owner.must_finish) {
+    return {};
+  }
+  return {this, std::exchange(unserved_from_, never), std::exchange(inherited_, false)};
+}
+
+Time ReleaseTrigger::time_of(std::uint64_t index) const {
+  const MethodPlan& plan = method.plan;
+  if (!plan.every) {
+    return index < plan.at_times.size() ? after(start_, plan.at_times[index]) : never;
+  }
+  const Time time =
+      after(after(start_, plan.starting), plan.every->times(static_cast<std::int64_t>(index)));
+  return time < after(start_, plan.until) ? time : never;
+}
+
+std::uint64_t ReleaseTrigger::releases_until(Time time) const {
+  const MethodPlan& plan = method.plan;
+  const Duration elapsed = std::min(time - start_, plan.until - Duration{1});
+  if (!plan.every) {
+    return static_cast<std::uint64_t>(std::ranges::upper_bound(plan.at_times, elapsed) -
+                                      plan.at_times.begin());
+  }
+  return elapsed < plan.starting
+             ? 0
+             : static_cast<std::uint64_t>(plan.every->periods_in(elapsed - plan.starting)) + 1;
+}
+
+}  // namespace takt::detail
