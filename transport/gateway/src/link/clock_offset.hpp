@@ -1,13 +1,11 @@
 #pragma once
 
+#include <takt/core/detail/clock_bounds.hpp>
 #include <takt/core/time.hpp>
 
 namespace takt::detail::gateway {
 
 /// How far another node's clock is ahead of this one's.
-///
-/// A ping and its answer bound the offset from both sides, whatever the delay in each direction.
-/// The bounds are the tightest seen, each loosened by the drift that may have happened since.
 class ClockOffset {
  public:
   /// A ping left at `asked`, and its answer, which left at `remote` on the other clock, came `now`.
@@ -24,10 +22,7 @@ class ClockOffset {
   }
 
  private:
-  bool known_ = false;
-  Time updated_;
-  Duration least_{0};
-  Duration most_{0};
+  ClockBounds bounds_;
   Duration estimate_{0};
 };
 
