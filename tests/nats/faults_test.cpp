@@ -6,23 +6,10 @@
 #include <takt/runtime/detail/view.hpp>
 
 #include "fleet.hpp"
-#include "message.hpp"
 #include "order.hpp"
 
 namespace takt::test {
 namespace {
-
-/// A request to the server's JetStream API, and its answer.
-std::string ask_jetstream(const NatsServer& server, const std::string& subject,
-                          const std::string& json) {
-  natsConnection* connection = nullptr;
-  natsConnection_ConnectTo(&connection, server.url().c_str());
-  const detail::nats::Owned<natsConnection, natsConnection_Destroy> owner{connection};
-  natsMsg* answer = nullptr;
-  natsConnection_RequestString(&answer, connection, ("$JS.API." + subject).c_str(), json.c_str(),
-                               60'000);
-  return answer != nullptr ? std::string{detail::nats::Message{answer}.payload()} : "error";
-}
 
 TEST_F(Fleet, LetsWhenFullDecideWhileTheBrokerIsAwayAndThenCarriesOn) {
   changes = {"channels.c.capacity=8"};

@@ -9,6 +9,7 @@
 
 #include <takt/takt.hpp>
 
+#include "message.hpp"
 #include "subjects.hpp"
 #include "support/leftovers.hpp"
 #include "support/nats_server.hpp"
@@ -76,6 +77,18 @@ inline Outcome run_node(const std::string& script, std::vector<std::string> argu
   arguments.insert(arguments.begin(), {"env", "NODE_PATH=" TAKT_SOURCE_DIR "/build/node_modules",
                                        "node", TAKT_SOURCE_DIR "/tests/nats/" + script});
   return run_program(std::move(arguments));
+}
+
+/// A request to the server's JetStream API, and its answer.
+inline std::string ask_jetstream(const NatsServer& server, const std::string& subject,
+                                 const std::string& json) {
+  natsConnection* connection = nullptr;
+  natsConnection_ConnectTo(&connection, server.url().c_str());
+  const detail::nats::Owned<natsConnection, natsConnection_Destroy> owner{connection};
+  natsMsg* answer = nullptr;
+  natsConnection_RequestString(&answer, connection, ("$JS.API." + subject).c_str(), json.c_str(),
+                               60'000);
+  return answer != nullptr ? std::string{detail::nats::Message{answer}.payload()} : "error";
 }
 
 inline Output<std::uint64_t> out_of(System& system, const std::string& component = "robot") {

@@ -30,9 +30,9 @@ void BridgeTask::set_link_up(std::size_t link, bool up) {
   }
 }
 
-void BridgeTask::set_link_figure(std::size_t link, std::size_t figure, std::int64_t value) {
-  state_->control.link_figure(link, figure)
-      .store(static_cast<std::uint64_t>(value), std::memory_order_relaxed);
+bool BridgeTask::has_finished(std::size_t component) const {
+  return state_->deployment.omitted[component] ||
+         state_->control.component(component).finished.load(std::memory_order_seq_cst) != 0;
 }
 
 bool BridgeTask::is_process_up(std::size_t process) const {

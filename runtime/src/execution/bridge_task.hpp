@@ -50,12 +50,13 @@ class BridgeTask final : public BridgeContext {
   std::byte* link_figures(std::size_t link) override {
     return reinterpret_cast<std::byte*>(&state_->control.link_figure(link, 0));
   }
-  void set_link_figure(std::size_t link, std::size_t figure, std::int64_t value) override;
   bool is_process_up(std::size_t process) const override;
+  bool has_finished(std::size_t component) const override;
   void keep_running(bool keep) override;
   void linger(bool stay) override;
   void stop_at(Time time) override;
   bool restarted() const override { return state_->restarted; }
+  bool will_restart() const override { return state_->failed && state_->may_be_restarted; }
   void log(const std::string& line) override { state_->log(line); }
   void fail(const std::string& reason) override { state_->fail(reason); }
 

@@ -1,10 +1,14 @@
 #include "nats/nats_bridge.hpp"
 
+#include <fcntl.h>
+
 #include <algorithm>
 #include <map>
 #include <optional>
+#include <system_error>
 #include <utility>
 
+#include <takt/runtime/detail/signals_blocked.hpp>
 #include <takt/runtime/system.hpp>
 #include <takt/transport/nats/detail/client.hpp>
 
@@ -13,10 +17,44 @@
 namespace takt::detail {
 namespace {
 
+/// Whether the node's memory can outlast the process: a supervisor or another process keeps it.
+bool may_have_successor(const Plan& plan, std::size_t process) {
+  return plan.processes[process].restart != Restart::never ||
+         std::ranges::any_of(plan.components, [&](const ComponentPlan& component) {
+           return component.process != process &&
+                  plan.processes[component.process].node == plan.processes[process].node;
+         });
+}
+
+/// Adds a hidden state channel of `size` bytes, which only `host` writes and reads.
+std::size_t add_journal(Deployment& deployment, std::size_t host, std::size_t channel,
+                        std::size_t number, std::size_t size) {
+  const ChannelPlan& original = deployment.plan.channels[channel];
+  ChannelPlan journal{.name = "takt/journal/" + original.name + "/" + std::to_string(number),
+                      .at = original.at,
+                      .spec = original.spec,
+                      .type = "bytes",
+                      .shape = {.kind = ChannelKind::state, .max_size = size}};
+  journal.producers = {deployment.add_port(host, journal.name, Direction::output)};
+  journal.consumers = {deployment.add_port(host, journal.name, Direction::input)};
+  return deployment.add_channel(std::move(journal), find_message_type("bytes"));
+}
+
 class NatsBridge final : public Bridge {
  public:
   NatsBridge(std::size_t broker, std::size_t process, std::vector<std::size_t> channels)
       : broker_{broker}, process_{process}, channels_{std::move(channels)} {}
+
+  /// A client that has failed is still here, and writes to its socket once more as it goes.
+  ~NatsBridge() override {
+    try {
+      if (client_) {
+        spawn_thread("takt-nats", [this] { client_.reset(); }).join();
+      }
+    } catch (const std::system_error&) {
+      client_.reset();
+    }
+  }
 
   std::size_t edit(Deployment& deployment, Diagnostics& /*diagnostics*/) override {
     nats::keep_openssl_at_exit();  // Before any bridge opens.
@@ -31,12 +69,16 @@ class NatsBridge final : public Bridge {
       std::ranges::fill(
           sends ? deployment.channels[index].consumers : deployment.channels[index].producers,
           host);
+      if (!sends && may_have_successor(plan, process_)) {
+        for (const auto& [number, size] : nats::journal_sizes(channel)) {
+          journals_[index][number] = add_journal(deployment, host, index, number, size);
+        }
+      }
     }
-    LinkPlan link{.peer = broker, .broker = true, .host = host};
-    for (const auto& [name, member] : nats::figures) {
-      link.figures.emplace_back(name);
-    }
-    link_ = deployment.add_link(std::move(link));
+    link_ = deployment.add_link({.peer = broker,
+                                 .broker = true,
+                                 .host = host,
+                                 .figures = {nats::tally_names.begin(), nats::tally_names.end()}});
     return host;
   }
 
@@ -47,14 +89,26 @@ class NatsBridge final : public Bridge {
     std::map<std::size_t, nats::LocalChannel> channels;
     for (const std::size_t index : channels_) {
       channels[index] = {&context.wiring(index), deployment.channels[index].type};
+      for (const auto& [number, journal] : journals_[index]) {
+        channels[index].journals[number] = &context.wiring(journal);
+      }
     }
     client_.emplace(deployment.plan, broker_, deployment.node(), deployment.instance, channels,
-                    nats::Hooks{.wake = [&context] { context.wake(0); },
-                                .arm = [&context](End& end) { context.arm(end, 0); },
-                                .log = [&context](const std::string& line) { context.log(line); }});
+                    *at<nats::Tally>(context.link_figures(link_)), hooks(context));
     context.keep_running(client_->has_more_to_send());
   } catch (const std::runtime_error& error) {
     throw RunError{error.what()};
+  }
+
+  /// The thread is this bridge's alone. The client library writes to its socket there, and starts
+  /// more threads from there, so none of them may take a signal.
+  void start() override {
+    sigset_t mask;
+    {
+      const SignalsBlocked blocked;
+      pthread_sigmask(SIG_BLOCK, nullptr, &mask);
+    }
+    pthread_sigmask(SIG_SETMASK, &mask, nullptr);
   }
 
   bool work() override {
@@ -84,10 +138,17 @@ class NatsBridge final : public Bridge {
   }
 
  private:
+  static nats::Hooks hooks(BridgeContext& context) {
+    return {.wake = [&context] { context.wake(0); },
+            .arm = [&context](End& end) { context.arm(end, 0); },
+            .log = [&context](const std::string& line) { context.log(line); },
+            // A program that inherited it would be sent this process's calls after its death.
+            .connected = [](int socket) { fcntl(socket, F_SETFD, FD_CLOEXEC); },
+            .has_finished = [&context](std::size_t which) { return context.has_finished(which); },
+            .will_restart = [&context] { return context.will_restart(); }};
+  }
+
   void review() {
-    for (std::size_t i = 0; i < nats::figures.size(); ++i) {
-      context_->set_link_figure(link_, i, client_->counts().*nats::figures[i].second);
-    }
     context_->set_link_up(link_, client_->up());
     context_->keep_running(client_->has_more_to_send());
   }
@@ -95,6 +156,7 @@ class NatsBridge final : public Bridge {
   std::size_t broker_;
   std::size_t process_;
   std::vector<std::size_t> channels_;
+  std::map<std::size_t, std::map<std::size_t, std::size_t>> journals_;  // By channel and number.
   std::size_t link_ = 0;
   BridgeContext* context_ = nullptr;
   std::optional<nats::Client> client_;

@@ -122,9 +122,7 @@ void sum_events(ChannelReport& channel, Parts parts, bool links_have_ended) {
         crossing.taken += std::exchange(there.received, 0);
       }
       consumer += there;
-    }
-    if (home != nullptr) {
-      crossing.lost += home->traffic.lost_on_links[i];
+      crossing.lost += home != nullptr ? part.traffic.lost_on_links[i] : 0;
     }
     if (home != nullptr && !first.anycast) {
       own.arrived = home->traffic.sent_towards(
@@ -163,7 +161,9 @@ void ChannelSums::write_to(Report& report) const {
     ChannelReport& channel = report.channels[name];
     channel.type = first.type;
     channel.capacity = state ? 1 : first.shape.capacity;
-    if (parts.size() == 1) {
+    // Towards a broker, anycast has one lane that every consumer of another node shows as its own.
+    const bool shares_lane = first.anycast && first.shape.delivery == Delivery::broadcast;
+    if (parts.size() == 1 && !shares_lane) {
       static_cast<Counts&>(channel) = traffic;
       for (std::size_t i = 0; i < traffic.consumers.size(); ++i) {
         channel.consumers[first.consumers.at(i)] = traffic.consumers[i];

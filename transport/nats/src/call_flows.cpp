@@ -1,6 +1,8 @@
 #include <deque>
 #include <map>
+#include <utility>
 
+#include "caller_clocks.hpp"
 #include "plain_subjects.hpp"
 #include "subjects.hpp"
 
@@ -21,11 +23,7 @@ class Caller final : public Flow {
       return requests_.make(requests_.subject(),
                             replies_.mailbox.inbox(std::to_string(call)).c_str());
     });
-    const bool received = replies_.pass_on([this](const Message& reply) {
-      const auto call = static_cast<std::uint64_t>(leading_number(replies_.mailbox.tail_of(reply)));
-      // If no server listens, the call runs into its deadline.
-      return reply.status().empty() ? std::optional{Marks{.call = call}} : std::nullopt;
-    });
+    const bool received = replies_.pass_on([this](const Message& reply) { return mark(reply); });
     return sent || received;
   }
 
@@ -37,6 +35,23 @@ class Caller final : public Flow {
   Status outgoing() override { return requests_.poll(); }
 
  private:
+  /// Besides replies, the inbox gets the servers' pings, and the broker's word that none listens.
+  std::optional<Marks> mark(const Message& message) {
+    const std::string_view tail = replies_.mailbox.tail_of(message);
+    if (tail == clock_token) {
+      if (!message.reply().empty()) {
+        connection_.publish(
+            {std::string{message.reply()}, nullptr, std::to_string(Clock{}.now().count())});
+      }
+      return std::nullopt;
+    }
+    if (!message.status().empty()) {
+      requests_.note_lost();  // The call runs into its deadline.
+      return std::nullopt;
+    }
+    return Marks{.call = static_cast<std::uint64_t>(leading_number(tail))};
+  }
+
   Connection& connection_;
   Outlet requests_;
   Subscriber replies_;
@@ -47,21 +62,17 @@ class Answerer final : public Flow {
  public:
   Answerer(const Topic& requests, const Topic& replies, Inlet& inlet)
       : connection_{requests.connection},
-        requests_{requests, inlet, 0, requests.root() + ".>", "servers"} {
+        requests_{requests, inlet, 0, requests.root() + ".>", "servers"},
+        clocks_{connection_, Subscriber::limit(requests)} {
     for (std::size_t client = 0; client < replies.channel.consumers.size(); ++client) {
       replies_.emplace_back(replies, 0, client);
     }
   }
 
   bool work(Time /*now*/) override {
-    constexpr std::size_t most_open_calls = 65536;
-    bool progress = requests_.pass_on([this](const Message& request) {
-      if (open_.size() == most_open_calls) {
-        open_.erase(open_.begin());
-      }
-      open_[++calls_] = request.reply();
-      return std::optional{Marks{.call = calls_}};
-    });
+    bool progress = requests_.pass_on(
+        [this](const Message& request) { return std::optional{open_call(request)}; },
+        [this](std::vector<Message> requests) { return clocks_.sort(std::move(requests)); });
     for (Outlet& outlet : replies_) {
       progress |= publish_from(outlet, connection_, [&]() -> std::optional<Message> {
         const auto call = open_.extract(outlet.held().call);
@@ -72,12 +83,12 @@ class Answerer final : public Flow {
     return progress;
   }
 
-  Time wait(std::vector<End*>& ends, Time /*now*/) override {
+  Time wait(std::vector<End*>& ends, Time now) override {
     requests_.wait(ends);
     for (const Outlet& outlet : replies_) {
       wait_for_messages(outlet, connection_, ends);
     }
-    return never;
+    return requests_.is_held_up() ? never : clocks_.due(now);
   }
 
   Status outgoing() override {
@@ -89,8 +100,19 @@ class Answerer final : public Flow {
   }
 
  private:
+  /// A request that is too late goes on as well, to the lane that drops and counts it.
+  Marks open_call(const Message& request) {
+    constexpr std::size_t most_open_calls = 65536;
+    if (open_.size() == most_open_calls) {
+      open_.erase(open_.begin());
+    }
+    open_[++calls_] = request.reply();
+    return {.call = calls_, .deadline = clocks_.deadline_of(request)};
+  }
+
   Connection& connection_;
   Subscriber requests_;
+  CallerClocks clocks_;
   std::deque<Outlet> replies_;
   std::map<std::uint64_t, std::string> open_;  ///< Where each call's reply goes.
   /// Counted from the clock, so that a reply left over from an earlier life matches no call.

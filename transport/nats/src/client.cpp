@@ -4,7 +4,9 @@
 #include <openssl/crypto.h>
 
 #include <algorithm>
+#include <csignal>
 #include <deque>
+#include <mutex>
 #include <thread>
 
 #include <takt/config/detail/scalars.hpp>
@@ -23,12 +25,44 @@ constexpr Duration look_while_down = std::chrono::milliseconds{20};
 }  // namespace
 
 void start_library() {
-  nats_Open(-1);  // A failure shows at the library's next use.
+  static std::once_flag once;
+  std::call_once(once, [] {
+    // The library makes the process ignore SIGPIPE, and any program that it starts would too.
+    struct sigaction before{};
+    sigaction(SIGPIPE, nullptr, &before);
+    nats_Open(-1);  // A failure shows at the library's next use.
+    sigaction(SIGPIPE, &before, nullptr);
+  });
+}
+
+std::map<std::size_t, std::size_t> journal_sizes(const ChannelPlan& channel) {
+  if (channel.shape.kind == ChannelKind::state) {
+    return {{0, state_journal_bytes(channel)}};
+  }
+  std::map<std::size_t, std::size_t> sizes;
+  for (std::size_t consumer = 0; consumer < channel.consumers.size(); ++consumer) {
+    if (channel.durable && !channel.carries_calls() && !channel.shape.consumers[consumer].remote) {
+      sizes[consumer] = stream_journal_bytes(channel);
+    }
+  }
+  return sizes;
 }
 
 struct Client::Parts {
-  Parts(const BrokerPlan& broker, const std::string& name, Hooks hooks)
-      : connection{broker, name, std::move(hooks)} {}
+  Parts(const BrokerPlan& broker, const std::string& name, Tally& tally, Hooks hooks)
+      : connection{broker, name, tally, std::move(hooks)} {}
+
+  /// `event` completes "when this process ...".
+  void give_up_unconfirmed(const char* event) {
+    Tally& tally = connection.tally;
+    if (const std::uint64_t left = tally.unconfirmed; left > 0) {
+      tally.possibly_lost += left;
+      tally.unconfirmed = 0;
+      connection.complain(fmt::format(
+          "{} messages were sent and not confirmed when this process {}, and may be lost", left,
+          event));
+    }
+  }
 
   void add_writers(const Topic& topic) {
     const ChannelShape& shape = topic.local.wiring->shape();
@@ -103,12 +137,13 @@ struct Client::Parts {
 };
 
 Client::Client(const Plan& plan, std::size_t broker, std::size_t node, const std::string& instance,
-               const std::map<std::size_t, LocalChannel>& channels, Hooks hooks)
+               const std::map<std::size_t, LocalChannel>& channels, Tally& tally, Hooks hooks)
     : parts_{
           std::make_unique<Parts>(plan.brokers[broker],
                                   fmt::format("takt {} {} {}", token_of(plan.name),
                                               token_of(plan.nodes[node].name), token_of(instance)),
-                                  std::move(hooks))} {
+                                  tally, std::move(hooks))} {
+  parts_->give_up_unconfirmed("died");
   if (instance.size() > longest_instance_name) {
     parts_->connection.fail(
         fmt::format("an instance's name may have {} bytes at most", longest_instance_name));
@@ -185,21 +220,14 @@ void Client::close(Duration patience) {
   if (up()) {
     natsConnection_FlushTimeout(parts_->connection.get(), flush_milliseconds);
   }
-  if (counts().connections == 0) {
+  if (parts_->connection.generation() == 0) {
     parts_->connection.complain("no server has answered during this run");
   }
-  if (const std::int64_t left = counts().unconfirmed; left > 0) {
-    parts_->connection.complain(
-        fmt::format("{} messages were sent and not confirmed, and may be lost", left));
-  }
+  parts_->give_up_unconfirmed("ended");
 }
 
 bool Client::up() const {
   return parts_->connection.up();
-}
-
-const Tally& Client::counts() const {
-  return parts_->connection.tally;
 }
 
 void keep_openssl_at_exit() {

@@ -10,6 +10,8 @@
 #include <takt/config/detail/scalars.hpp>
 #include <takt/config/detail/text.hpp>
 
+#include "own_socket.hpp"
+
 namespace takt::detail::nats {
 namespace {
 
@@ -33,9 +35,11 @@ std::string last_error(natsStatus status) {
   return terminal_safe(cause);
 }
 
-Connection::Connection(const BrokerPlan& plan, const std::string& client_name, Hooks own_hooks)
+Connection::Connection(const BrokerPlan& plan, const std::string& client_name, Tally& counts,
+                       Hooks own_hooks)
     : broker{plan},
       hooks{std::move(own_hooks)},
+      tally{counts},
       refusals_{plan.tls.has_value()},
       next_complaint_{after(Clock{}.now(), complaint_interval)} {
   natsOptions* options = nullptr;
@@ -118,7 +122,11 @@ void Connection::refresh() {
   natsStatistics_GetCounts(statistics, nullptr, nullptr, nullptr, nullptr, &reconnects);
   const bool redialled = std::exchange(reconnects_, reconnects) != reconnects;
   if (connected && (!up_ || redialled)) {
+    ++generation_;
     ++tally.connections;
+    if (const std::optional<int> socket = socket_of(get())) {
+      hooks.connected(*socket);
+    }
     if (!last_complaint_.empty()) {
       complain("connected");
     }

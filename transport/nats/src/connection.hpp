@@ -18,7 +18,7 @@ namespace takt::detail::nats {
 /// made in the background.
 class Connection {
  public:
-  Connection(const BrokerPlan& broker, const std::string& client_name, Hooks hooks);
+  Connection(const BrokerPlan& broker, const std::string& client_name, Tally& counts, Hooks hooks);
 
   /// Looks at the library's state, and logs what has changed. Throws if it has given up.
   void refresh();
@@ -28,7 +28,7 @@ class Connection {
 
   // As of the last refresh().
   bool up() const { return up_; }
-  std::int64_t generation() const { return tally.connections; }
+  std::int64_t generation() const { return generation_; }
 
   /// False if it could not be sent now. Throws if it never can be.
   bool publish(const Message& message);
@@ -44,8 +44,9 @@ class Connection {
 
   const BrokerPlan& broker;
   const Hooks hooks;
-  Tally tally;
+  Tally& tally;
   bool has_had_jetstream = false;
+  bool has_discarded = false;
 
  private:
   bool dial();
@@ -56,6 +57,7 @@ class Connection {
   std::vector<std::function<void()>> waiting_;
   RefusalCheck refusals_;
   bool up_ = false;
+  std::int64_t generation_ = 0;
   std::uint64_t reconnects_ = 0;
   Time next_dial_;
   Time next_complaint_;

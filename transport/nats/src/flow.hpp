@@ -39,6 +39,8 @@ using FlowPointer = std::unique_ptr<Flow>;
 FlowPointer make_stream_writer(const Topic& topic, std::size_t producer, std::size_t consumer);
 FlowPointer make_stream_reader(const Topic& topic, Inlet& inlet, std::size_t consumer);
 FlowPointer make_state_reader(const Topic& topic, Inlet& inlet);
+std::size_t stream_journal_bytes(const ChannelPlan& channel);
+std::size_t state_journal_bytes(const ChannelPlan& channel);
 
 // On plain subjects: events that need not last, and service calls.
 FlowPointer make_plain_writer(const Topic& topic, std::size_t producer, std::size_t consumer);

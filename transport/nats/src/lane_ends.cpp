@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <chrono>
 #include <stdexcept>
+#include <utility>
 
 #include <takt/config/detail/text.hpp>
 #include <takt/topology/instance.hpp>
@@ -58,6 +59,9 @@ Message Outlet::make(const std::string& subject, const char* reply) {
                          std::to_string((data ? info.stamp : after(info.stamp, offset)).count()));
     }
   }
+  if (held().deadline != never) {
+    message.set_header(deadline_header, std::to_string(held().deadline.count()));
+  }
   if (info.missed > 0 && !topic_.is_state()) {
     message.set_header(missed_header, std::to_string(info.missed));
   }
@@ -75,6 +79,15 @@ Message Outlet::make(const std::string& subject, const char* reply) {
 void Outlet::release() {
   tap_->release();
   ++topic_.connection.tally.messages_sent;
+}
+
+void Outlet::note_lost() const {
+  const std::vector<ConsumerShape>& consumers = topic_.channel.shape.consumers;
+  for (std::size_t i = 0; i < consumers.size(); ++i) {
+    if (i == consumer_ || (consumers[i].carried_by == consumer_ && !topic_.is_shared())) {
+      topic_.note_lost(i, 1);
+    }
+  }
 }
 
 Inlet::Inlet(const Topic& topic) : topic_{topic}, codec_{*topic.local.type} {
@@ -98,6 +111,12 @@ Inlet::Origin Inlet::origin_of(std::string_view subject) {
 }
 
 Inlet::Result Inlet::offer(const Message& message, std::size_t consumer, Marks marks) {
+  const Result result = send(message, consumer, marks);
+  topic_.note_lost(consumer, result == Result::skipped ? 1 : 0);
+  return result;
+}
+
+Inlet::Result Inlet::send(const Message& message, std::size_t consumer, Marks marks) {
   if (const std::string_view to = message.header(to_header);
       !to.empty() && name_of_token(to) != topic_.instance) {
     return Result::skipped;
@@ -134,7 +153,8 @@ Inlet::Result Inlet::offer(const Message& message, std::size_t consumer, Marks m
 }
 
 Inlet::Result Inlet::discard(const std::string& reason) {
-  if (topic_.connection.tally.discarded++ == 0) {
+  ++topic_.connection.tally.discarded;
+  if (!std::exchange(topic_.connection.has_discarded, true)) {
     topic_.connection.complain(
         fmt::format("a message on channel {} is discarded, and more are only counted: {}",
                     quote(topic_.channel.name), reason));

@@ -26,6 +26,10 @@ class Outlet {
   const std::string& subject();
   Message make(const std::string& subject, const char* reply);
   void release();
+  /// In place of release(), for a message that nobody has a use for.
+  void drop() { tap_->drop(); }
+  /// A message that was released has reached nobody.
+  void note_lost() const;
 
   Status poll() const { return tap_->poll(); }
   End& end() const { return *tap_; }
@@ -62,6 +66,7 @@ class Inlet {
     InstanceId instance = InstanceId::none;
   };
 
+  Result send(const Message& message, std::size_t consumer, Marks marks);
   Origin origin_of(std::string_view subject);
   Result discard(const std::string& reason);
 

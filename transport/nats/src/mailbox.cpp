@@ -16,6 +16,7 @@ struct Mailbox::Shared {
   void add(Message message) {
     std::unique_lock lock{mutex};
     if (messages.size() >= limit) {
+      ++overflow;
       return;
     }
     messages.push_back(std::move(message));
@@ -33,6 +34,7 @@ struct Mailbox::Shared {
   std::size_t limit = 0;
   std::size_t wake_count = 1;
   std::atomic<bool> has_any{false};  ///< Spares an idle client the mutex.
+  std::atomic<std::uint64_t> overflow{0};
 
   std::mutex wake_mutex;
   std::function<void()> wake;
@@ -86,6 +88,10 @@ std::vector<Message> Mailbox::take() {
     shared_->has_any = false;
   }
   return taken;
+}
+
+std::uint64_t Mailbox::take_overflow() {
+  return shared_->overflow != 0 ? shared_->overflow.exchange(0) : 0;
 }
 
 bool Mailbox::wake_at(std::size_t count) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -28,6 +29,9 @@ class Mailbox {
 
   /// All that has come, oldest first.
   std::vector<Message> take();
+
+  /// How many have been dropped since the last call.
+  std::uint64_t take_overflow();
 
   /// From now on the client is woken when `count` messages wait, and not by the first. True if they
   /// do already.

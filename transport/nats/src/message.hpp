@@ -65,6 +65,7 @@ inline constexpr const char* id_header = "Nats-Msg-Id";
 inline constexpr const char* sent_header = "Takt-Sent";
 inline constexpr const char* stamp_header = "Takt-Stamp";
 inline constexpr const char* missed_header = "Takt-Missed";
+inline constexpr const char* deadline_header = "Takt-Deadline";
 inline constexpr const char* to_header = "Takt-To";
 
 }  // namespace takt::detail::nats

@@ -48,7 +48,8 @@ class PlainReader final : public Flow {
       const OrderCheck::Verdict verdict =
           order_.judge(message.subject(), message.header(id_header));
       tally_.duplicates += verdict.deliver ? 0 : 1;
-      tally_.missed += static_cast<std::int64_t>(verdict.missed);
+      tally_.missed += verdict.missed;
+      subscriber_.note_gap(verdict.missed);
       return verdict.deliver ? std::optional{Marks{.missed = verdict.missed}} : std::nullopt;
     });
   }

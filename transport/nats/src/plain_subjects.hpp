@@ -2,6 +2,9 @@
 
 // What events and service calls on plain subjects have in common.
 
+#include <algorithm>
+#include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -16,8 +19,16 @@ bool publish_from(Outlet& outlet, Connection& connection, const Make& make) {
   std::size_t count = 0;
   for (; count < batch_size && connection.up() && outlet.acquire(); ++count) {
     const std::optional<Message> message = make();
-    outlet.release();
-    connection.tally.discarded += message && connection.publish(*message) ? 0 : 1;
+    if (!message) {
+      ++connection.tally.discarded;
+      outlet.drop();
+      continue;
+    }
+    outlet.release();  // First, so that no successor of this process sends it again.
+    if (!connection.publish(*message)) {
+      ++connection.tally.discarded;
+      outlet.note_lost();
+    }
   }
   return count > 0;
 }
@@ -35,15 +46,25 @@ class Subscriber {
  public:
   Subscriber(const Topic& topic, Inlet& inlet, std::size_t consumer, const std::string& subject,
              const char* queue_group)
-      : mailbox{topic.connection, 16 * topic.window(), subject, queue_group},
+      : mailbox{topic.connection, limit(topic), subject, queue_group},
+        topic_{topic},
         inlet_{inlet},
         consumer_{consumer} {}
 
-  /// `mark` is asked once about each message, and may return nothing to drop it.
-  template <class Mark>
-  bool pass_on(const Mark& mark) {
-    if (next_ == queue_.size()) {
-      queue_ = mailbox.take();
+  /// How many messages may wait.
+  static std::size_t limit(const Topic& topic) { return 16 * topic.window(); }
+
+  /// `mark` is asked once about each message, and may return nothing to drop it. `sort` gets the
+  /// messages that have come, and returns those that are to go on now.
+  template <class Mark, class Sort = std::identity>
+  bool pass_on(const Mark& mark, const Sort& sort = {}) {
+    if (const std::uint64_t overflow = mailbox.take_overflow(); overflow > 0) {
+      topic_.connection.tally.overflowed += overflow;
+      topic_.note_lost(consumer_, overflow);
+      lost_before_gaps_ += overflow;
+    }
+    if (!is_held_up()) {
+      queue_ = sort(mailbox.take());
       next_ = 0;
     }
     std::size_t count = 0;
@@ -57,8 +78,17 @@ class Subscriber {
     return count > 0;
   }
 
+  /// So many messages are missing from a sender's numbers, which those that overflowed are too.
+  void note_gap(std::uint64_t missed) {
+    const std::uint64_t counted = std::min(missed, lost_before_gaps_);
+    lost_before_gaps_ -= counted;
+    topic_.note_lost(consumer_, missed - counted);
+  }
+
+  bool is_held_up() const { return next_ < queue_.size(); }
+
   void wait(std::vector<End*>& ends) const {
-    if (next_ < queue_.size()) {
+    if (is_held_up()) {
       wait_for_room(inlet_, ends);
     }
   }
@@ -66,11 +96,13 @@ class Subscriber {
   Mailbox mailbox;
 
  private:
+  const Topic& topic_;
   Inlet& inlet_;
   std::size_t consumer_;
   std::vector<Message> queue_;
   std::size_t next_ = 0;
   std::optional<Marks> marks_;
+  std::uint64_t lost_before_gaps_ = 0;  ///< Overflowed, and not yet seen as a gap.
 };
 
 }  // namespace takt::detail::nats

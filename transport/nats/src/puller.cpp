@@ -22,6 +22,7 @@ struct Receipt {
   std::int64_t deliveries = 0;  ///< Of this message.
   std::int64_t place = 0;
   std::int64_t delivery = 0;  ///< Among all of the consumer's.
+  std::int64_t stored = 0;
 };
 
 /// `$JS.ACK.[domain.account.]stream.consumer.deliveries.place.delivery.time.pending[.random]`
@@ -34,7 +35,7 @@ std::optional<Receipt> read_receipt(std::string_view reply) {
     take_token(reply, '.');
   }
   const auto next = [&] { return leading_number(take_token(reply, '.')); };
-  return Receipt{next(), next(), next()};
+  return Receipt{next(), next(), next(), next()};
 }
 
 }  // namespace
@@ -88,7 +89,7 @@ bool Puller::find_consumer() {
   }
   if (std::exchange(created_, info->Created) != info->Created) {
     progress_ = {static_cast<std::int64_t>(info->AckFloor.Stream),
-                 static_cast<std::int64_t>(info->Delivered.Stream)};
+                 static_cast<std::int64_t>(info->Delivered.Stream), created_};
     last_delivery_ = info->Delivered.Consumer == 0 ? 0 : -1;
   }
   return true;
@@ -132,7 +133,8 @@ std::vector<Pulled> Puller::take(Time now) {
     if (const std::optional<Receipt> receipt = read_receipt(message.reply())) {
       const bool follows =
           std::exchange(last_delivery_, receipt->delivery) + 1 == receipt->delivery;
-      taken.push_back({std::move(message), receipt->place, receipt->deliveries > 1, follows});
+      taken.push_back(
+          {std::move(message), receipt->place, receipt->deliveries > 1, follows, receipt->stored});
       asked_ -= asked_ > 0 ? 1 : 0;
     } else if (message.status() == "408") {  // One request has run out. Later ones still stand.
       const std::int64_t unmet = leading_number(message.header("Nats-Pending-Messages"));
@@ -156,9 +158,9 @@ Time Puller::wait(Time now) {
                   stopped_ || !topic_.connection.up() ? never : due_);
 }
 
-void Puller::answer(const Message& message, std::string_view verdict) const {
-  if (topic_.connection.up()) {
-    topic_.connection.publish({std::string{message.reply()}, nullptr, verdict});
+void Puller::answer(std::string_view reply, std::string_view verdict) const {
+  if (!reply.empty() && topic_.connection.up()) {
+    topic_.connection.publish({std::string{reply}, nullptr, verdict});
   }
 }
 

@@ -17,9 +17,10 @@ inline constexpr Duration acknowledgement_wait = std::chrono::seconds{2};
 /// A message from a stream.
 struct Pulled {
   Message message;
-  std::int64_t place = 0;  ///< In the stream.
-  bool repeated = false;   ///< The server has delivered it before.
-  bool follows = false;    ///< No delivery was lost between the one before and this.
+  std::int64_t place = 0;   ///< In the stream.
+  bool repeated = false;    ///< The server has delivered it before.
+  bool follows = false;     ///< No delivery was lost between the one before and this.
+  std::int64_t stored = 0;  ///< When, by the server's clock.
 };
 
 /// Keeps a JetStream consumer in being, and asks it for as many messages as there is room for.
@@ -38,6 +39,7 @@ class Puller {
   struct Progress {
     std::int64_t acknowledged = 0;
     std::int64_t delivered = 0;
+    std::int64_t created = 0;
   };
 
   Puller(const Topic& topic, Options options);
@@ -49,8 +51,8 @@ class Puller {
   /// Once for each consumer that is new to this process: places may then start afresh.
   std::optional<Progress> take_progress() { return std::exchange(progress_, std::nullopt); }
 
-  /// `verdict` is `+ACK`, `-NAK`, or `+WPI` for work in progress.
-  void answer(const Message& message, std::string_view verdict = "+ACK") const;
+  /// `verdict` is `+ACK`, `-NAK`, or `+WPI` for work in progress. `reply` may be empty.
+  void answer(std::string_view reply, std::string_view verdict = "+ACK") const;
 
   /// If the server forgets a consumer of new messages, its successor starts after `place`.
   void resume_after(std::int64_t place) { resume_after_ = place; }

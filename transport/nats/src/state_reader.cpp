@@ -1,7 +1,10 @@
 #include <algorithm>
 #include <deque>
+#include <iterator>
 #include <map>
+#include <utility>
 
+#include "journal.hpp"
 #include "puller.hpp"
 #include "subjects.hpp"
 
@@ -9,9 +12,13 @@ namespace takt::detail::nats {
 namespace {
 
 constexpr Duration reader_poll = std::chrono::milliseconds{1};
+constexpr std::size_t most_set_aside = 64;
 
 /// Follows a bucket, which has the newest value of each instance. The local channel holds only one
 /// value, so where there are several instances each value stays until every input has read it.
+///
+/// After a restart the local channel still has its value, and knows how often that has failed. So
+/// the bucket's copy of it does not take its place, and nor does a value that was set aside.
 class StateReader final : public Flow {
  public:
   StateReader(const Topic& topic, Inlet& inlet)
@@ -22,12 +29,15 @@ class StateReader final : public Flow {
                  .filter = topic.root() + ".>",
                  .start = js_DeliverLastPerSubject,
                  .window = topic.window(),
-                 .temporary = true}} {}
+                 .temporary = true}},
+        journal_{topic.journal(0)} {
+    resume(journal_.read());
+  }
 
   bool work(Time now) override {
     std::vector<Pulled> pulled = puller_.take(now);
     for (Pulled& one : pulled) {
-      puller_.answer(one.message);
+      puller_.answer(one.message.reply());
       keep(std::move(one));
     }
     const bool shown = show_next();
@@ -49,48 +59,103 @@ class StateReader final : public Flow {
  private:
   struct Key {
     std::int64_t place = 0;
+    std::int64_t stored = 0;  ///< Tells the value from any other, even in a bucket made anew.
     std::optional<Message> value;
   };
+
+  /// The journal's numbers are `set_aside_count_` and `reads_before_`. Its handovers are the values
+  /// that were set aside, which have no count, then the current one, and then the next.
+  void resume(Journal::Contents earlier) {
+    const ChannelCounts counts = topic_.local.wiring->counts();
+    bool all_shown = true;
+    for (Handover& handover : earlier.handovers) {
+      if (handover.count == 0) {
+        set_aside_.push_back(std::move(handover));
+      } else if (handover.count <= counts.sent) {
+        current_ = std::move(handover);
+      } else {
+        all_shown = false;
+      }
+    }
+    if (!earlier.numbers.empty()) {
+      set_aside_count_ = earlier.numbers.front();
+      reads_before_.assign(earlier.numbers.begin() + 1, earlier.numbers.end());
+      reads_before_.resize(all_shown ? counts.consumers.size() : 0);
+    }
+    note_set_aside(counts);
+  }
+
+  void note_set_aside(const ChannelCounts& counts) {
+    if (std::exchange(set_aside_count_, counts.set_aside) != counts.set_aside) {
+      set_aside_.push_back({.id = current_.id});
+    }
+    if (set_aside_.size() > most_set_aside) {
+      set_aside_.pop_front();
+    }
+  }
 
   void keep(Pulled pulled) {
     Key& key = keys_[std::string{pulled.message.subject()}];
     if (pulled.place <= key.place || !pulled.message.header("KV-Operation").empty()) {
       return;  // Older than what is known, or the mark of a deleted key.
     }
-    if (!key.value) {
+    if (std::ranges::find(set_aside_, pulled.stored, &Handover::id) != set_aside_.end()) {
+      return;
+    }
+    if (!key.value && !has_shown_ && pulled.stored == current_.id) {
+      inherited_ = &key;
+    } else if (!key.value || (&key == inherited_ && pulled.stored != key.stored)) {
+      inherited_ = &key == inherited_ ? nullptr : inherited_;
       unshown_.push_back(&key);
     }
-    key = {pulled.place, std::move(pulled.message)};
+    key = {pulled.place, pulled.stored, std::move(pulled.message)};
   }
 
-  std::vector<std::uint64_t> reads() const {
-    std::vector<std::uint64_t> counts;
-    const Wiring& wiring = *topic_.local.wiring;
-    const ChannelCounts all = wiring.counts();
-    for (std::size_t i = 0; i < all.consumers.size(); ++i) {
-      if (!wiring.shape().consumers[i].remote) {
-        counts.push_back(all.consumers[i].received + all.consumers[i].dropped);
+  static std::uint64_t reads(const Counts& consumer) {
+    return consumer.received + consumer.dropped;
+  }
+
+  bool have_all_read(const ChannelCounts& counts) const {
+    for (std::size_t i = 0; i < reads_before_.size(); ++i) {
+      if (!topic_.channel.shape.consumers[i].remote && !topic_.has_finished(i) &&
+          reads(counts.consumers[i]) <= reads_before_[i]) {
+        return false;
       }
     }
-    return counts;
+    return true;
   }
 
   bool show_next() {
     if (unshown_.empty()) {
       return false;
     }
-    std::vector<std::uint64_t> now = reads();
-    if (keys_.size() > 1 && !reads_before_.empty() &&
-        !std::ranges::equal(reads_before_, now, std::less{})) {
+    Key& key = *unshown_.front();
+    const ChannelCounts counts = topic_.local.wiring->counts();
+    Handover next{key.stored, counts.sent + 1, std::string{key.value->subject()}};
+    if ((keys_.size() > 1 || next.subject != current_.subject) && !have_all_read(counts)) {
       return false;
     }
-    Key& key = *unshown_.front();
+    note_set_aside(counts);
+    Journal::Contents contents{{set_aside_count_}, set_aside_};
+    std::ranges::transform(counts.consumers, std::back_inserter(contents.numbers), reads);
+    if (current_.count > 0) {
+      contents.handovers.push_back(current_);
+    }
+    contents.handovers.push_back(next);
+    journal_.write(contents);
+
     const Inlet::Result result = inlet_.offer(*key.value, 0, {});
     if (result == Inlet::Result::full) {
       return false;
     }
     if (result == Inlet::Result::taken) {
-      reads_before_ = std::move(now);
+      reads_before_.assign(contents.numbers.begin() + 1, contents.numbers.end());
+      current_ = std::move(next);
+      has_shown_ = true;
+      // An input that had read it in an earlier life may not have read it in this one.
+      if (inherited_ != nullptr) {
+        unshown_.push_back(std::exchange(inherited_, nullptr));
+      }
     }
     key.value.reset();
     unshown_.pop_front();
@@ -100,12 +165,22 @@ class StateReader final : public Flow {
   const Topic& topic_;
   Inlet& inlet_;
   Puller puller_;
+  Journal journal_;
   std::map<std::string, Key> keys_;
   std::deque<Key*> unshown_;
+  Handover current_;                         ///< What the local channel holds.
   std::vector<std::uint64_t> reads_before_;  ///< Each input's, when the current value went in.
+  std::deque<Handover> set_aside_;
+  std::uint64_t set_aside_count_ = 0;  ///< The local channel's, as last seen.
+  bool has_shown_ = false;             ///< In this life.
+  Key* inherited_ = nullptr;           ///< Its value is the one that a predecessor showed last.
 };
 
 }  // namespace
+
+std::size_t state_journal_bytes(const ChannelPlan& channel) {
+  return Journal::bytes(1 + channel.consumers.size(), most_set_aside + 2);
+}
 
 FlowPointer make_state_reader(const Topic& topic, Inlet& inlet) {
   return std::make_unique<StateReader>(topic, inlet);

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <deque>
 
+#include "acknowledgements.hpp"
 #include "order.hpp"
 #include "puller.hpp"
 #include "subjects.hpp"
@@ -38,7 +39,7 @@ class StreamReader final : public Flow {
         inlet_{inlet},
         consumer_{consumer},
         puller_{topic, reader_options(topic, consumer)},
-        handed_over_{inlet.counts(consumer).sent} {}
+        acknowledgements_{topic, inlet, consumer, puller_} {}
 
   bool work(Time now) override {
     std::vector<Pulled> pulled = puller_.take(now);
@@ -50,8 +51,8 @@ class StreamReader final : public Flow {
          ++i) {
       progress = true;
     }
-    progress = (is_worth_acknowledging(now) && acknowledge()) || progress;
-    if (left_) {
+    progress = (is_worth_acknowledging(now) && acknowledgements_.send()) || progress;
+    if (acknowledgements_.input_has_left()) {
       stop();
       close();
     }
@@ -62,15 +63,16 @@ class StreamReader final : public Flow {
     puller_.ask(held(), now);
     if (const auto found = puller_.take_progress()) {
       arrived_.clear();
-      accepted_ = found->acknowledged;
-      pass(found->acknowledged);
+      acknowledgements_.owe_to(found->created);
+      accepted_ = std::max(found->acknowledged, acknowledgements_.last_place());
+      pass(accepted_);
       doubtful_until_ = found->delivered;
     }
     return progress;
   }
 
   Time wait(std::vector<End*>& ends, Time now) override {
-    if (held() == 0) {
+    if (held() == 0 || (arrived_.empty() && !topic_.connection.up())) {
       return puller_.wait(now);
     }
     // A signal for every message would cost the input a system call, so it is asked for only when
@@ -87,12 +89,13 @@ class StreamReader final : public Flow {
   }
 
   void close() override {
-    acknowledge();
-    if (topic_.is_shared()) {
+    acknowledgements_.send();
+    // Jobs that stay in the lanes for a successor are not handed back.
+    if (topic_.is_shared() && !topic_.connection.hooks.will_restart()) {
       answer_all("-NAK");
     }
     arrived_.clear();
-    owed_.clear();
+    acknowledgements_.forget();
   }
 
  private:
@@ -100,12 +103,8 @@ class StreamReader final : public Flow {
     Pulled pulled;
     std::optional<OrderCheck::Verdict> verdict;
   };
-  struct Owed {
-    Message message;
-    std::uint64_t after = 0;  ///< So many messages of the input must be dealt with first.
-  };
 
-  std::size_t held() const { return arrived_.size() + owed_.size(); }
+  std::size_t held() const { return arrived_.size() + acknowledgements_.owed(); }
 
   void pass(std::int64_t place) {
     place_ = place;
@@ -114,10 +113,11 @@ class StreamReader final : public Flow {
 
   void accept(Pulled pulled) {
     gap_ = gap_ || !pulled.follows;
-    if (!topic_.is_shared() && pulled.place <= accepted_) {
+    if (topic_.is_shared() ? pulled.repeated && acknowledgements_.is_recent(pulled.place)
+                           : pulled.place <= accepted_) {
       ++topic_.connection.tally.duplicates;
-      if (held() == 0) {  // Its acknowledgement was lost.
-        puller_.answer(pulled.message);
+      if (topic_.is_shared() ? !acknowledgements_.is_owed(pulled.place) : held() == 0) {
+        puller_.answer(pulled.message.reply());  // Its acknowledgement was lost.
       }
       return;
     }
@@ -138,23 +138,20 @@ class StreamReader final : public Flow {
                     ? OrderCheck::Verdict{}
                     : order_.judge(pulled.message.subject(), pulled.message.header(id_header));
       topic_.connection.tally.duplicates += verdict->deliver ? 0 : 1;
-      topic_.connection.tally.missed += static_cast<std::int64_t>(verdict->missed);
+      topic_.connection.tally.missed += verdict->missed;
+      topic_.note_lost(consumer_, verdict->missed);
     }
+    std::optional<Marks> marks;
     if (verdict->deliver) {
       const bool again = topic_.is_shared()
                              ? pulled.repeated
                              : verdict->maybe_repeated || pulled.place <= doubtful_until_;
-      const Inlet::Result result = inlet_.offer(pulled.message, consumer_,
-                                                {.missed = verdict->missed, .redelivered = again});
-      if (result == Inlet::Result::full) {
-        return false;
-      }
-      handed_over_ += result == Inlet::Result::taken ? 1 : 0;
+      marks = {.missed = verdict->missed, .redelivered = again};
+    }
+    if (acknowledgements_.hand_over(pulled, marks) == Inlet::Result::full) {
+      return false;
     }
     pass(pulled.place);
-    if (!pulled.message.reply().empty()) {
-      owed_.push_back({std::move(pulled.message), handed_over_});
-    }
     arrived_.pop_front();
     return true;
   }
@@ -197,7 +194,7 @@ class StreamReader final : public Flow {
 
   /// One acknowledgement covers all before it, so a busy input sends one for many messages.
   bool is_worth_acknowledging(Time now) {
-    if (!topic_.is_shared() && 4 * owed_.size() < puller_.options().window &&
+    if (!topic_.is_shared() && 4 * acknowledgements_.owed() < puller_.options().window &&
         now < acknowledge_at_) {
       return false;
     }
@@ -205,38 +202,10 @@ class StreamReader final : public Flow {
     return true;
   }
 
-  bool acknowledge() {
-    if (owed_.empty() || !topic_.connection.up()) {
-      return false;
-    }
-    const Counts counts = inlet_.counts(consumer_);
-    const ChannelShape& shape = topic_.channel.shape;
-    const bool lossy = is_lossy(shape.consumers[consumer_].when_full.value_or(shape.when_full));
-    // Whatever else was dropped was for an input that has left, and is its successor's.
-    const std::uint64_t given_up = lossy ? counts.dropped : counts.expired + counts.corrupt;
-    const std::uint64_t handled = counts.received + given_up;
-    left_ = given_up < counts.dropped;
-    // An input takes from several producers' lanes in turn, so a count does not say which are done.
-    if (inlet_.ends().size() > 1 && handled < handed_over_) {
-      return false;
-    }
-    const std::size_t before = owed_.size();
-    for (; !owed_.empty() && owed_.front().after <= handled; owed_.pop_front()) {
-      const bool covered_by_next =
-          !topic_.is_shared() && owed_.size() > 1 && owed_[1].after <= handled;
-      if (!covered_by_next) {
-        puller_.answer(owed_.front().message);
-      }
-    }
-    return owed_.size() < before;
-  }
-
   void answer_all(std::string_view verdict) const {
-    for (const Owed& owed : owed_) {
-      puller_.answer(owed.message, verdict);
-    }
+    acknowledgements_.answer_all(verdict);
     for (const Arrival& arrival : arrived_) {
-      puller_.answer(arrival.pulled.message, verdict);
+      puller_.answer(arrival.pulled.message.reply(), verdict);
     }
   }
 
@@ -246,8 +215,7 @@ class StreamReader final : public Flow {
   Puller puller_;
   OrderCheck order_;
   std::deque<Arrival> arrived_;
-  std::deque<Owed> owed_;
-  std::uint64_t handed_over_;
+  Acknowledgements acknowledgements_;
   // Places in the stream: the last one queued, the last one handed over, and the last that an
   // earlier life of this input may have handled.
   std::int64_t accepted_ = 0;
@@ -255,7 +223,6 @@ class StreamReader final : public Flow {
   std::int64_t doubtful_until_ = 0;
   bool gap_ = false;
   bool stopped_ = false;
-  bool left_ = false;
   int misses_ = 0;
   Time retry_at_;
   Time remind_at_;

@@ -106,8 +106,8 @@ class StreamWriter final : public Flow {
     const std::string reply = answers_.inbox(std::to_string(first_ + pending_.size()));
     pending_.push_back({outlet_.make(subject, reply.c_str()), &track, ++track.numbered});
     set_id(pending_.back());
+    ++connection_.tally.unconfirmed;  // Before it leaves its lane, in case this process dies.
     outlet_.release();
-    ++connection_.tally.unconfirmed;
     return true;
   }
 
@@ -155,7 +155,7 @@ class StreamWriter final : public Flow {
       pending_.pop_front();
       ++first_;
       sent_ -= sent_ > 0 ? 1 : 0;
-      --connection_.tally.unconfirmed;
+      connection_.tally.unconfirmed -= 1;
       deadline_ = after(now, confirmation_patience);
     }
   }

@@ -43,6 +43,21 @@ natsStatus add_stream(const Topic& topic, jsErrCode& code) {
 
 }  // namespace
 
+Wiring* Topic::journal(std::size_t number) const {
+  const auto found = local.journals.find(number);
+  return found != local.journals.end() ? found->second : nullptr;
+}
+
+bool Topic::has_finished(std::size_t consumer) const {
+  return connection.hooks.has_finished(plan.ports[channel.consumers[consumer]].component);
+}
+
+void Topic::note_lost(std::size_t consumer, std::uint64_t more) const {
+  if (more > 0) {
+    local.wiring->note_lost_on_links(consumer, lost[consumer] += more);
+  }
+}
+
 std::size_t Topic::window() const {
   // Well within the stream, or it could drop a message before its successors can vouch for it.
   const std::size_t bytes = std::min(std::size_t{16} << 20, connection.broker.stream_size / 4);

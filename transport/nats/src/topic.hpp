@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
+#include <vector>
 
 #include <takt/transport/nats/detail/client.hpp>
 
@@ -18,6 +20,8 @@ struct Topic {
   const ChannelPlan& channel;
   LocalChannel local;
   std::string instance;
+  /// For each consumer, with what earlier lives of this process have counted.
+  mutable std::vector<std::uint64_t> lost = local.wiring->counts().lost_on_links;
 
   bool is_state() const { return channel.shape.kind == ChannelKind::state; }
   /// The local lanes have another `delivery` than the channel.
@@ -26,6 +30,13 @@ struct Topic {
   bool is_addressed() const {
     return delivery() == Delivery::unicast || delivery() == Delivery::multicast;
   }
+
+  /// Null if this process keeps none.
+  Wiring* journal(std::size_t number) const;
+  /// Whether the component of that local consumer takes no more messages.
+  bool has_finished(std::size_t consumer) const;
+  /// So many more messages will never reach that consumer's lanes.
+  void note_lost(std::size_t consumer, std::uint64_t more) const;
 
   /// How many messages may be under way at a time.
   std::size_t window() const;

@@ -46,10 +46,12 @@ class BridgeContext {
   virtual void set_link_up(std::size_t link, bool up) = 0;
   /// A Figure for each of the link's names. They outlast this process.
   virtual std::byte* link_figures(std::size_t link) = 0;
-  virtual void set_link_figure(std::size_t link, std::size_t figure, std::int64_t value) = 0;
 
   /// Whether a process of this node is running.
   virtual bool is_process_up(std::size_t process) const = 0;
+
+  /// Whether a component of this node has finished, or is omitted.
+  virtual bool has_finished(std::size_t component) const = 0;
 
   /// While true, the run does not end just because this process's components have finished.
   virtual void keep_running(bool keep) = 0;
@@ -61,6 +63,8 @@ class BridgeContext {
   virtual void stop_at(Time time) = 0;
   /// Whether this process has run before, while the node lived.
   virtual bool restarted() const = 0;
+  /// Whether it has failed, and a supervisor keeps its memory for a successor.
+  virtual bool will_restart() const = 0;
 
   virtual void log(const std::string& line) = 0;
   /// Fails the run, as an exception from any of the bridge's functions does.

@@ -7,8 +7,8 @@
 #include <map>
 #include <memory>
 #include <string>
-#include <utility>
 
+#include <takt/core/detail/figure.hpp>
 #include <takt/core/detail/wiring.hpp>
 #include <takt/topology/detail/message_type.hpp>
 #include <takt/topology/detail/plan.hpp>
@@ -21,51 +21,62 @@ bool sends_from(const Plan& plan, const ChannelPlan& channel, std::size_t node);
 /// The lanes between a node's own ends of the channel and the client.
 ChannelShape shape_on_node(const Plan& plan, const ChannelPlan& channel, std::size_t node);
 
+/// For each journal that a node's receiving side of the channel keeps: the size of its value. A
+/// journal is a state channel of bytes, by which a restarted process knows what it has had.
+std::map<std::size_t, std::size_t> journal_sizes(const ChannelPlan& channel);
+
 /// Starts the client library's own threads, once. They take the caller's signal mask.
 void start_library();
 
 struct LocalChannel {
   Wiring* wiring = nullptr;
   const MessageType* type = nullptr;
+  /// As journal_sizes() numbers them. There are none if this process can have no successor.
+  std::map<std::size_t, Wiring*> journals;
 };
 
 struct Hooks {
   std::function<void()> wake;     ///< From any thread: there is work.
   std::function<void(End&)> arm;  ///< Makes that end do the same.
   std::function<void(const std::string&)> log;
+  std::function<void(int socket)> connected;  ///< For each new connection.
+  std::function<bool(std::size_t component)> has_finished;
+  /// Whether a successor is about to take over what is queued in this process.
+  std::function<bool()> will_restart;
 };
 
+/// Its members are those of `tally_names`, in that order.
 struct Tally {
-  std::int64_t connections = 0;
-  std::int64_t messages_sent = 0;
-  std::int64_t messages_received = 0;
-  std::int64_t unconfirmed = 0;  ///< Sent, and not yet known to be stored.
-  std::int64_t resent = 0;
-  std::int64_t duplicates = 0;  ///< Copies that came, and were not delivered.
-  std::int64_t missed = 0;      ///< Gaps in what came.
-  std::int64_t discarded = 0;   ///< No message of the channel's type, or too large for it.
+  using Count = Figure<std::uint64_t>;
+
+  Count connections;
+  Count messages_sent;
+  Count messages_received;
+  Count unconfirmed;  ///< Sent, and not yet known to be stored.
+  Count resent;
+  Count duplicates;     ///< Copies that came, and were not delivered.
+  Count missed;         ///< Gaps in what came.
+  Count discarded;      ///< No message of the channel's type, too large for it, or not sendable.
+  Count possibly_lost;  ///< Still unconfirmed when their process ended or died.
+  Count overflowed;     ///< Came on a plain subject, and found no room to wait in.
 };
 
-inline constexpr auto figures = std::to_array<std::pair<const char*, std::int64_t Tally::*>>({
-    {"connections", &Tally::connections},
-    {"messages_sent", &Tally::messages_sent},
-    {"messages_received", &Tally::messages_received},
-    {"unconfirmed", &Tally::unconfirmed},
-    {"resent", &Tally::resent},
-    {"duplicates", &Tally::duplicates},
-    {"missed", &Tally::missed},
-    {"discarded", &Tally::discarded},
-});
+inline constexpr std::array tally_names{
+    "connections", "messages_sent", "messages_received", "unconfirmed",   "resent",
+    "duplicates",  "missed",        "discarded",         "possibly_lost", "overflowed"};
+static_assert(sizeof(Tally) == tally_names.size() * sizeof(Word));
 
 /// One process's connection to a broker, as one more producer or consumer of its channels. What
 /// the broker can never do, it reports by throwing std::runtime_error.
 ///
 /// Threads: one at a time. The client library's own threads only queue messages and call `wake`.
+/// Whichever thread uses or destroys it must have SIGPIPE blocked, and passes its mask on to them.
 class Client {
  public:
-  /// `channels` is by index in the plan, which outlives this. It does not wait for a connection.
+  /// `channels` is by index in the plan, which outlives this, as does `tally`. An earlier life of
+  /// this process may have counted there. It does not wait for a connection.
   Client(const Plan& plan, std::size_t broker, std::size_t node, const std::string& instance,
-         const std::map<std::size_t, LocalChannel>& channels, Hooks hooks);
+         const std::map<std::size_t, LocalChannel>& channels, Tally& tally, Hooks hooks);
   ~Client();
 
   /// Does a bounded amount of work, and says whether there was any. It may wait two seconds for
@@ -88,7 +99,6 @@ class Client {
   void close(Duration patience);
 
   bool up() const;
-  const Tally& counts() const;
 
  private:
   struct Parts;

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <string_view>
+
+#include "journal.hpp"
+#include "puller.hpp"
+
+namespace takt::detail::nats {
+
+/// Hands a stream's messages to one input, and acknowledges each once the input has dealt with it.
+/// It carries on after a restart with the messages that its predecessor had handed over.
+class Acknowledgements {
+ public:
+  /// `puller` outlives this.
+  Acknowledgements(const Topic& topic, Inlet& inlet, std::size_t consumer, const Puller& puller);
+
+  /// Names the JetStream consumer, by when it was created. What is owed to another is forgotten.
+  void owe_to(std::int64_t created);
+
+  /// Offers the message to the input. Without `marks` it is only to be acknowledged, in its turn.
+  Inlet::Result hand_over(const Pulled& pulled, const std::optional<Marks>& marks);
+
+  /// The place of the last message that was handed over, or zero.
+  std::int64_t last_place() const;
+  /// Whether the message is one of the last to be handed over, in this life or an earlier one.
+  bool is_recent(std::int64_t place) const;
+  bool is_owed(std::int64_t place) const;
+  std::size_t owed() const { return owed_.size(); }
+
+  /// Sends those that are due, and says whether there were any.
+  bool send();
+  /// As of the last send(): the input has finished, and what it has not handled is its successor's.
+  bool input_has_left() const { return left_; }
+
+  /// Gives that answer for each message that is owed one.
+  void answer_all(std::string_view verdict) const;
+  void forget() { owed_.clear(); }
+
+ private:
+  void write_journal();
+
+  const Topic& topic_;
+  Inlet& inlet_;
+  std::size_t consumer_;
+  const Puller& puller_;
+  bool lossy_;
+  Journal journal_;
+  Journal::Contents recent_;  ///< A handover's subject is the one to answer on.
+  std::deque<Handover> owed_;
+  std::uint64_t handed_over_ = 0;
+  std::uint64_t dropped_earlier_ = 0;  ///< Before this life, and for no reason that is counted.
+  std::int64_t created_ = 0;
+  bool has_consumer_ = false;
+  bool left_ = false;
+};
+
+}  // namespace takt::detail::nats
