@@ -1,5 +1,6 @@
 #include "progress_bar.hpp"
 
+#include <poll.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -28,12 +29,14 @@ std::string on_row(int row, const std::string& text) {
   return in_place(fmt::format("\033[{};1H\033[K{}", row, text));
 }
 
-void put(int terminal, const std::string& text) {
-  dprintf(terminal, "%s", text.c_str());
+/// False, having written nothing, if the terminal takes no output for so long, as after Ctrl-S.
+bool put(int terminal, const std::string& text, int patience_ms = 0) {
+  pollfd room{terminal, POLLOUT, 0};
+  return poll(&room, 1, patience_ms) == 1 && dprintf(terminal, "%s", text.c_str()) >= 0;
 }
 
 void give_row_back(int terminal, int row) {
-  put(terminal, in_place("\033[r") + on_row(row, ""));
+  put(terminal, in_place("\033[r") + on_row(row, ""), 200);
 }
 
 winsize size_of(int terminal) {
@@ -84,9 +87,11 @@ void ProgressBar::show(const detail::ReplayProgress& progress) {
   const winsize size = size_of(terminal_);
   if (size.ws_row != row_) {
     remove();
-    row_ = size.ws_row;
     // Down and up again frees the last row if the cursor is on it.
-    put(terminal_, "\033D\033M" + in_place(fmt::format("\033[1;{}r", row_ - 1)));
+    if (!put(terminal_, "\033D\033M" + in_place(fmt::format("\033[1;{}r", size.ws_row - 1)))) {
+      return;
+    }
+    row_ = size.ws_row;
   }
   put(terminal_, on_row(row_, progress_text(progress, size.ws_col - 1U)));
 }

@@ -110,6 +110,8 @@ int run_here(SystemSpec spec, detail::Diagnostics diagnostics, const Arguments& 
     system.wait();
     if (supervised && stop_signal() != 0 && detail::was_stopped_alone(system)) {
       status = detail::stopped_status(stop_signal());
+    } else if (supervised && stop_signal() == 0 && detail::was_interrupted(system)) {
+      status = detail::interrupted_status;
     }
   } catch (const RunError&) {
     status = exit_failed;  // The reason was logged when it happened.
@@ -151,7 +153,6 @@ int run_file(const Arguments& arguments) {
   const std::vector<std::string> nodes = nodes_side_by_side(plan, arguments, supervised);
   if (!supervised) {
     prepare_recording(arguments, nodes);
-    survive_signal(SIGXFSZ);  // That has ignored it, which every program started from here would.
   }
   if (!needs_supervisor || arguments.has("--simulate") || arguments.has("--process")) {
     if (!supervised && !arguments.has("--simulate")) {

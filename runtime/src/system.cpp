@@ -38,6 +38,10 @@ void request_node_stop(System& system) noexcept {
   system.request_stop();
 }
 
+bool was_interrupted(System& system) {
+  return system.run_->state().ending == Ending::interrupted;
+}
+
 bool was_stopped_alone(System& system) {
   const RunState& state = system.run_->state();
   return state.ending == Ending::interrupted &&

@@ -201,7 +201,7 @@ TEST(LaneRules, AnOldMessageIsDroppedAndCounted) {
   EXPECT_EQ(value, 3);
   EXPECT_EQ(info.missed, 2);
   EXPECT_EQ(rig.counts().consumers[0],
-            (Counts{.sent = 3, .received = 1, .dropped = 2, .expired = 2, .high_water = 1}));
+            (Counts{.sent = 3, .received = 1, .dropped = 2, .expired = 2, .high_water = 3}));
 }
 
 TEST(LaneRules, TheClockIsReadOnlyOnceSomeoneAsks) {

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include <takt/core/counts.hpp>
@@ -34,7 +35,11 @@ class Ledger {
     Message& message = messages_[number];
     Consumer& consumer = consumers_[index];
     const bool again = (message.takers & (anycast() ? ~0U : 1U << index)) != 0;
-    require(!again || (info.redelivered && number == in_hand_), "no message comes twice");
+    // A successor gets the current state as a new value, once.
+    const bool current = index == 0 && std::exchange(awaits_state_, false);
+    require(!again || (info.redelivered && number == in_hand_) ||
+                (current && number == consumer.newest),
+            "no message comes twice");
     require(!info.redelivered || scenario_.consumer >= Fate::dies, "only a death redelivers");
     require(again || number > consumer.last[info.producer] || (anycast() && !undisturbed(0)),
             "each producer's messages come in order");
@@ -53,7 +58,10 @@ class Ledger {
 
   /// The first consumer has released its message, or has died.
   void released() { in_hand_ = died_ ? in_hand_ : 0; }
-  void died() { died_ = true; }
+  void died() {
+    died_ = true;
+    awaits_state_ = shape_.kind == ChannelKind::state;
+  }
 
   bool all_taken() const {
     for (const Message& message : messages_) {
@@ -69,6 +77,8 @@ class Ledger {
     for (const Message& message : messages_) {
       require(may_lose() || message.takers == 0 || taken(message), "a send reaches all or none");
     }
+    require(scenario_.consumer != Fate::restarts || !awaits_state_ || counts.sent == 0,
+            "a restarted reader gets the current state");
     require(counts.corrupt == 0, "nothing is taken for corrupt");
     if (scenario_.producer != Fate::lives) {
       return;
@@ -128,6 +138,7 @@ class Ledger {
   std::vector<Consumer> consumers_;
   std::uint64_t in_hand_ = 0;  ///< What the first consumer holds, or held when it died.
   bool died_ = false;
+  bool awaits_state_ = false;
 };
 
 }  // namespace takt::model

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <thread>
 
 #include "fleet_programs.hpp"
 #include "message.hpp"
@@ -37,6 +38,33 @@ TEST_F(FleetCalls, DropsARequestThatTimedOutWhileTheBrokerWasAway) {
   server.start();
   expect_only_fresh_calls_to_run(robot);
   EXPECT_GE(robot.report().channels.at("c").expired, 1U);
+}
+
+TEST_F(FleetCalls, WorkWithLoginsThatAllowNothingButRequestsAndReplies) {
+  server.start(R"(authorization {users: [
+    {user: caller, password: p, permissions: {publish: "takt.>"}}
+    {user: server, password: p, permissions: {allow_responses: true}}
+    {user: free, password: p}]})");
+  changes.emplace_back("brokers.fleet.password=p");
+  changes.emplace_back("brokers.fleet.user=caller");
+  for (const std::string login : {"server", "free"}) {
+    System robot = join("robot");
+    changes.back() = "brokers.fleet.user=" + login;
+    System hub = join("hub");
+    changes.back() = "brokers.fleet.user=caller";
+    auto calls = hub.server<std::uint64_t, std::uint64_t>("hub.port");
+    EXPECT_TRUE(eventually([&] {
+      const std::jthread answering{[&] {
+        std::uint64_t number = 0;
+        Responder<std::uint64_t> responder;
+        if (calls.receive(number, responder, 500ms) == Status::ok) {
+          responder.send(number);
+        }
+      }};
+      return call(robot, 1, 500ms) == Status::ok;
+    })) << login;
+    EXPECT_TRUE(robot.running() && hub.running());
+  }
 }
 
 TEST_F(FleetCalls, DropsARequestThatTimedOutInAStalledBroker) {

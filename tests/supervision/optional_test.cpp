@@ -17,24 +17,32 @@ class OptionalProcess : public SupervisedTest {
       text += "line\n";
     }
     scratch.write("in.txt", text);
+    // Releases begin only after the kill, so `late` keeps the stream open until then.
     describe(R"(  read: {kind: takt/read_lines, params: {path: in.txt}}
+  late: {kind: takt/read_lines, params: {path: /dev/null}, methods: {read: {every: 1ms}}}
   print: {kind: takt/write_lines, required: true, params: {path: "-"}}
   copy: {kind: takt/write_lines, process: other, params: {path: pipe}}
 channels:
-  lines: {from: read.out, to: [copy.in, print.in], when_full: wait, capacity: 4)" +
+  lines: {from: [read.out, late.out], to: [copy.in, print.in], when_full: wait, capacity: 4)" +
              options + "}\n");
   }
 
   /// The optional process is stuck in on_start(), opening a pipe, until it is killed.
-  void expect_all_lines_after_a_kill(Words words) {
-    ASSERT_EQ(mkfifo((scratch / "pipe").c_str(), 0600), 0);
+  Outcome all_lines_after_a_kill(Words words) {
+    EXPECT_EQ(mkfifo((scratch / "pipe").c_str(), 0600), 0);
     words.emplace_back(optional);
     Program program{run(words)};
-    ASSERT_TRUE(comes(" started", 2));
-    kill(child_of(program, "other"), SIGKILL);
-    const Outcome outcome = program.wait();
+    if (comes(" started", 2)) {
+      kill(child_of(program, "other"), SIGKILL);
+    }
+    Outcome outcome = program.wait();
     EXPECT_EQ(outcome.status, 0) << outcome.err;
     EXPECT_EQ(occurrences(outcome.out, "line\n"), lines);
+    return outcome;
+  }
+
+  void expect_all_lines_after_a_kill(Words words) {
+    const Outcome outcome = all_lines_after_a_kill(std::move(words));
     EXPECT_THAT(outcome.err, HasSubstr("warning: process 'other' died of signal 9 (Killed); it is "
                                        "optional, so the run goes on without it\n"));
     EXPECT_EQ(seen("a sees other down"), 1U);
@@ -48,7 +56,8 @@ TEST_F(OptionalProcess, HoldsBackNoProducerOnceItHasFailed) {
 
 TEST_F(OptionalProcess, LeavesItsAnycastWorkToTheOthers) {
   describe_lines(", delivery: anycast");
-  expect_all_lines_after_a_kill({});
+  // The others need not wait for the supervisor's verdict, and may finish before it.
+  EXPECT_THAT(all_lines_after_a_kill({}).err, HasSubstr("warning: process 'other' died"));
 }
 
 TEST_F(OptionalProcess, HoldsUpNeitherTheStartNorAProducerIfItNeverLoads) {

@@ -75,7 +75,10 @@ std::size_t Crossings::choose_process(const Deployment& deployment) const {
       return process;
     }
   }
-  return clients_.front();
+  // The links must not go for good with a process that the others can do without.
+  const auto needed = std::ranges::find_if(
+      clients_, [&](std::size_t process) { return !deployment.plan.processes[process].optional; });
+  return needed != clients_.end() ? *needed : clients_.front();
 }
 
 gateway::PeerSpec Crossings::open(BridgeContext& context, std::size_t peer) {

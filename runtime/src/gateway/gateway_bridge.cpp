@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include <takt/runtime/detail/closed_on_fork.hpp>
 #include <takt/transport/gateway/detail/certificates.hpp>
 
 #include "gateway/crossings.hpp"
@@ -39,7 +40,8 @@ class GatewayBridge final : public Bridge, private Waker {
         .insecure = node.insecure,
         .spins = plan.threads[plan.components[host_].thread].idle == Idle::spin,
         .events = {.changed = [this](const std::string& peer, bool up) { announce(peer, up); },
-                   .note = [&context](const std::string& text) { context.log(text); }}};
+                   .note = [&context](const std::string& text) { context.log(text); }},
+        .on_connection = [this](int socket) { closed_on_fork_.add(socket); }};
     for (std::size_t i = 0; i < links_.size(); ++i) {
       spec.peers.push_back(crossings_.open(context, crossings_.peers()[i]));
       spec.peers.back().link.counts = at<gateway::LinkCounts>(context.link_figures(links_[i]));
@@ -129,6 +131,7 @@ class GatewayBridge final : public Bridge, private Waker {
   }
 
   Crossings crossings_;
+  ClosedOnFork closed_on_fork_;
   std::size_t host_ = no_index;
   std::vector<std::size_t> links_;  // For each peer.
   BridgeContext* context_ = nullptr;

@@ -83,6 +83,10 @@ void ClosedOnFork::add(int descriptor) {
                      });
   if (struct stat status{}; fstat(descriptor, &status) == 0) {
     const std::scoped_lock lock{registry.mutex};
+    // Whatever had this number before has been closed.
+    std::erase_if(registry.entries, [&](const auto& entry) {
+      return entry.owner == this && entry.descriptor == descriptor;
+    });
     registry.entries.push_back({this, descriptor, status.st_dev, status.st_ino});
   }
 }

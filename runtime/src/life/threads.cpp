@@ -10,6 +10,8 @@
 
 #include "life/resident_memory.hpp"
 
+#include "life/broken_pipe.hpp"
+
 namespace takt::detail {
 namespace {
 
@@ -100,6 +102,7 @@ void Threads::announce(Change change) {
 }
 
 void Threads::start() {
+  shield_components_from_sigpipe();
   try {
     threads_.push_back(spawn_thread("takt-steward", [this] { steer(); }));
   } catch (const std::system_error& error) {

@@ -8,6 +8,7 @@
 #include <system_error>
 #include <utility>
 
+#include <takt/runtime/detail/closed_on_fork.hpp>
 #include <takt/runtime/detail/signals_blocked.hpp>
 #include <takt/runtime/system.hpp>
 #include <takt/transport/nats/detail/client.hpp>
@@ -138,12 +139,16 @@ class NatsBridge final : public Bridge {
   }
 
  private:
-  static nats::Hooks hooks(BridgeContext& context) {
+  nats::Hooks hooks(BridgeContext& context) {
     return {.wake = [&context] { context.wake(0); },
             .arm = [&context](End& end) { context.arm(end, 0); },
             .log = [&context](const std::string& line) { context.log(line); },
             // A program that inherited it would be sent this process's calls after its death.
-            .connected = [](int socket) { fcntl(socket, F_SETFD, FD_CLOEXEC); },
+            .connected =
+                [this](int socket) {
+                  fcntl(socket, F_SETFD, FD_CLOEXEC);
+                  closed_on_fork_.add(socket);
+                },
             .has_finished = [&context](std::size_t which) { return context.has_finished(which); },
             .will_restart = [&context] { return context.will_restart(); }};
   }
@@ -158,6 +163,7 @@ class NatsBridge final : public Bridge {
   std::vector<std::size_t> channels_;
   std::map<std::size_t, std::map<std::size_t, std::size_t>> journals_;  // By channel and number.
   std::size_t link_ = 0;
+  ClosedOnFork closed_on_fork_;
   BridgeContext* context_ = nullptr;
   std::optional<nats::Client> client_;
   unsigned rounds_ = 0;

@@ -48,16 +48,19 @@ bool is_port_on_node(const Deployment& deployment, std::size_t port) {
 
 std::size_t steadiest_process(const Deployment& deployment) {
   const Plan& plan = deployment.plan;
-  std::size_t first = no_index;
+  // One that can fail without ending the run would take its bridge with it.
+  const auto frailty = [&](std::size_t process) {
+    const ProcessPlan& own = plan.processes[process];
+    return std::pair{own.optional, own.restart != Restart::never};
+  };
+  std::size_t best = no_index;
   for (const ComponentPlan& component : plan.components) {
-    if (deployment.on_node(component.process)) {
-      if (plan.processes[component.process].restart == Restart::never) {
-        return component.process;
-      }
-      first = std::min(first, component.process);
+    if (deployment.on_node(component.process) &&
+        (best == no_index || frailty(component.process) < frailty(best))) {
+      best = component.process;
     }
   }
-  return first;
+  return best;
 }
 
 }  // namespace takt::detail

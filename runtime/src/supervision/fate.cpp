@@ -25,6 +25,9 @@ Fate fate_of(int wait_status) {
     return {signal == SIGKILL ? Fate::Kind::killed : Fate::Kind::failed,
             fmt::format("died of signal {} ({})", signal, strsignal(signal))};
   }
+  if (status == interrupted_status) {
+    return {Fate::Kind::interrupted, "has stopped the run"};
+  }
   if (status == 0) {
     return {Fate::Kind::finished, "has finished"};
   }

@@ -9,7 +9,8 @@ namespace takt::detail {
 struct Fate {
   enum class Kind : std::uint8_t {
     finished,
-    stopped,  ///< By a signal that asks for a stop.
+    stopped,      ///< By a signal that asks for a stop.
+    interrupted,  ///< A component has stopped its node.
     killed,
     failed,
     mistake,  ///< It found one in the system file.

@@ -152,9 +152,11 @@ class Supervisor::Family {
   void on_end(Member& member, const Fate& fate) {
     member.child.reset();
     member.suspended = false;
-    if (fate.kind == Fate::Kind::finished || (fate.kind == Fate::Kind::stopped && stopping_)) {
+    const bool interrupted = fate.kind == Fate::Kind::interrupted;
+    if (fate.kind == Fate::Kind::finished || interrupted ||
+        (fate.kind == Fate::Kind::stopped && stopping_)) {
       member.done = true;
-      if (is_required(member.process)) {
+      if (interrupted || is_required(member.process)) {
         stop_all();
       }
       return;

@@ -43,7 +43,10 @@ struct Peer {
 class Gateway::Parts {
  public:
   explicit Parts(GatewaySpec spec)
-      : self_{std::move(spec.self)}, spins_{spec.spins}, strangers_{spec.events.note} {
+      : self_{std::move(spec.self)},
+        spins_{spec.spins},
+        on_connection_{std::move(spec.on_connection)},
+        strangers_{spec.events.note} {
     if (spec.tls) {
       tls_.emplace(*spec.tls);
     }
@@ -147,6 +150,7 @@ class Gateway::Parts {
     const Connection::Admit admit = [this](const std::string& node) -> Link& {
       return find_peer(node).link;
     };
+    on_connection_(socket->descriptor());
     if (spins_) {
       socket->unwatch();
     }
@@ -224,6 +228,7 @@ class Gateway::Parts {
 
   Identity self_;
   bool spins_;
+  std::function<void(int)> on_connection_;
   Complaints strangers_;
   std::optional<TlsContext> tls_;
   Reactor reactor_;

@@ -40,7 +40,7 @@ class Caller final : public Flow {
     const std::string_view tail = replies_.mailbox.tail_of(message);
     if (tail == clock_token) {
       if (!message.reply().empty()) {
-        connection_.publish(
+        connection_.publish_about_clock(
             {std::string{message.reply()}, nullptr, std::to_string(Clock{}.now().count())});
       }
       return std::nullopt;

@@ -63,7 +63,7 @@ std::vector<Message> CallerClocks::sort(std::vector<Message> requests) {
 Time CallerClocks::deadline_of(const Message& request) const {
   // As for any call that never times out, the lane then withdraws it if this process restarts.
   constexpr Time latest = after(never, Duration{-1});
-  if (request.header(deadline_header).empty()) {
+  if (request.header(deadline_header).empty() || !connection_.keeps_deadlines()) {
     return latest;
   }
   const Time monotonic = Clock{}.now();  // It is read first, so that a delay errs on the safe side.
@@ -112,7 +112,8 @@ void CallerClocks::take_answers() {
 }
 
 void CallerClocks::admit(Message request, Time now, std::vector<Message>& ready) {
-  if (request.header(deadline_header).empty() || request.reply().empty()) {
+  if (request.header(deadline_header).empty() || request.reply().empty() ||
+      !connection_.keeps_deadlines()) {
     ready.push_back(std::move(request));
     return;
   }
@@ -143,7 +144,8 @@ void CallerClocks::release(const std::string& subject, Peer& peer, Time now,
     // Whoever has more than its share makes room.
     const bool crowds = waiting_ > limit_ && peer.waiting.size() > limit_ / waiting_peers_.size();
     return is_surely_in_time(one.request, peer.bounds, now) || late || crowds ||
-           peer.refused >= one.since || now - one.since > answer_patience;
+           peer.refused >= one.since || now - one.since > answer_patience ||
+           !connection_.keeps_deadlines();
   };
   for (; !peer.waiting.empty() && is_settled(peer.waiting.front()); peer.waiting.pop_front()) {
     ready.push_back(std::move(peer.waiting.front().request));
@@ -159,7 +161,8 @@ void CallerClocks::release(const std::string& subject, Peer& peer, Time now,
 void CallerClocks::ask(const std::string& subject, Peer& peer, Time now) {
   peer.asked = now;
   if (connection_.up() &&
-      connection_.publish({subject, answers_.inbox(std::to_string(++ping_count_)).c_str(), ""})) {
+      connection_.publish_about_clock(
+          {subject, answers_.inbox(std::to_string(++ping_count_)).c_str(), ""})) {
     pings_[ping_count_] = {subject, now};
   }
 }

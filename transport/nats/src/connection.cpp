@@ -132,6 +132,12 @@ void Connection::refresh() {
     }
   } else if (!connected) {
     complain("the connection is lost; redialling" + cause);
+  } else if (error == NATS_NOT_PERMITTED && has_spoken_of_clocks_) {
+    if (std::exchange(keeps_deadlines_, false)) {
+      complain(
+          "the server does not allow this client a subject, so calls go on without deadlines, and "
+          "one that has timed out may still run; allow it to publish to _INBOX.>");
+    }
   } else if (error == NATS_NOT_PERMITTED) {
     fail("the server does not allow this client a subject" + cause);
   }
@@ -148,6 +154,14 @@ bool Connection::publish(const Message& message) {
                     format_size(static_cast<std::size_t>(natsConnection_GetMaxPayload(get())))));
   }
   return status == NATS_OK;
+}
+
+bool Connection::publish_about_clock(const Message& message) {
+  // A refusal should be noticed while the first call can still be served.
+  if (!std::exchange(has_spoken_of_clocks_, true)) {
+    next_complaint_ = after(Clock{}.now(), std::chrono::milliseconds{20});
+  }
+  return publish(message);
 }
 
 void Connection::complain(const std::string& line) {

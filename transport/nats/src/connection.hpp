@@ -33,6 +33,11 @@ class Connection {
   /// False if it could not be sent now. Throws if it never can be.
   bool publish(const Message& message);
 
+  /// The same for a question or an answer about a clock. A login that was made for calls alone may
+  /// forbid these, and calls then go on without deadlines.
+  bool publish_about_clock(const Message& message);
+  bool keeps_deadlines() const { return keeps_deadlines_; }
+
   natsConnection* get() const { return connection_.get(); }
   jsCtx* jetstream() const { return jetstream_.get(); }
 
@@ -57,6 +62,8 @@ class Connection {
   std::vector<std::function<void()>> waiting_;
   RefusalCheck refusals_;
   bool up_ = false;
+  bool has_spoken_of_clocks_ = false;
+  bool keeps_deadlines_ = true;
   std::int64_t generation_ = 0;
   std::uint64_t reconnects_ = 0;
   Time next_dial_;

@@ -59,7 +59,7 @@ Message Outlet::make(const std::string& subject, const char* reply) {
                          std::to_string((data ? info.stamp : after(info.stamp, offset)).count()));
     }
   }
-  if (held().deadline != never) {
+  if (held().deadline != never && topic_.connection.keeps_deadlines()) {
     message.set_header(deadline_header, std::to_string(held().deadline.count()));
   }
   if (info.missed > 0 && !topic_.is_state()) {

@@ -93,6 +93,13 @@ bool Topic::ensure_stream() const {
   const Owned<jsStreamInfo, jsStreamInfo_Destroy> owner{info};
   if (status == NATS_NOT_FOUND) {
     const natsStatus added = add_stream(*this, code);
+    // Another node may have made it in the same moment.
+    if (code == JSStreamSubjectOverlapErr &&
+        js_GetStreamInfo(&info, connection.jetstream(), stream().c_str(), nullptr, nullptr) ==
+            NATS_OK) {
+      jsStreamInfo_Destroy(info);
+      return ensure_stream();
+    }
     return succeeded(added, code, "make the stream");
   }
   if (status == NATS_OK && !is_state() &&

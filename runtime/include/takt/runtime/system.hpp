@@ -23,6 +23,7 @@ class System;
 namespace detail {
 class Run;
 void request_node_stop(System& system) noexcept;
+bool was_interrupted(System& system);
 bool was_stopped_alone(System& system);
 }  // namespace detail
 
@@ -130,6 +131,7 @@ class System {
 
  private:
   friend void detail::request_node_stop(System& system) noexcept;
+  friend bool detail::was_interrupted(System& system);
   friend bool detail::was_stopped_alone(System& system);
 
   detail::OutputPort& find_output(std::string_view port, const detail::MessageType& type);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
@@ -25,11 +26,15 @@ class Waker {
 class Bell {
  public:
   static constexpr std::size_t bytes(std::size_t flags) {
-    return round_up(sizeof(Head) + words_for(flags) * sizeof(Word), separation);
+    return round_up(sizeof(Head) + (words_for(flags) + index_words_for(flags)) * sizeof(Word),
+                    separation);
   }
 
   Bell(std::byte* memory, std::size_t flags)
-      : head_{at<Head>(memory)}, flags_{at<Word>(memory, sizeof(Head))}, words_{words_for(flags)} {}
+      : head_{at<Head>(memory)},
+        flags_{at<Word>(memory, sizeof(Head))},
+        words_{words_for(flags)},
+        index_words_{index_words_for(flags)} {}
 
   /// Rings from this process call `waker`. Set it before any of them can happen.
   void set_waker(Waker* waker) { waker_ = waker; }
@@ -37,8 +42,10 @@ class Bell {
   /// A flag that the bell does not have is ignored.
   void ring(std::size_t flag) {
     if (flag / 64 < words_) {
-      // Release: publishes the reason for the flag to the exchange in collect().
-      flags_[flag / 64].fetch_or(std::uint64_t{1} << (flag % 64), std::memory_order_release);
+      raise(flags_, flag);
+      if (index_words_ != 0) {
+        raise(flags_ + words_, flag / 64);
+      }
     }
     ring();
   }
@@ -69,16 +76,12 @@ class Bell {
   void collect(OnFlag&& on_flag) {
     // Acquire: pairs with ring(), so that every flag behind this ring is seen below.
     head_->state.exchange(awake_state, std::memory_order_acquire);
-    for (std::size_t word = 0; word < words_; ++word) {
-      if (flags_[word].load(std::memory_order_relaxed) == 0) {
-        continue;
-      }
-      // Acquire: pairs with the release in ring(flag).
-      std::uint64_t raised = flags_[word].exchange(0, std::memory_order_acquire);
-      for (; raised != 0; raised &= raised - 1) {
-        on_flag(word * 64 + static_cast<std::size_t>(std::countr_zero(raised)));
-      }
+    if (index_words_ == 0) {
+      lower(0, words_, 0, on_flag);
+      return;
     }
+    lower(words_, words_ + index_words_, words_,
+          [&](std::size_t word) { lower(word, std::min(word + 1, words_), 0, on_flag); });
   }
 
   void silence() {
@@ -122,9 +125,36 @@ class Bell {
 
   static constexpr std::size_t words_for(std::size_t flags) { return (flags + 63) / 64; }
 
+  /// With many flags, an index with a bit for each of their words spares the owner a look at all.
+  static constexpr std::size_t index_words_for(std::size_t flags) {
+    return words_for(flags) > cache_line / sizeof(Word) ? words_for(words_for(flags)) : 0;
+  }
+
+  static void raise(Word* bits, std::size_t bit) {
+    // Release: publishes the reason for the bit to the exchange in lower().
+    bits[bit / 64].fetch_or(std::uint64_t{1} << (bit % 64), std::memory_order_release);
+  }
+
+  /// Clears the words from `first` to `end`, and calls `on_bit` with the place of each raised bit,
+  /// counted from the word `origin`.
+  template <class OnBit>
+  void lower(std::size_t first, std::size_t end, std::size_t origin, OnBit&& on_bit) {
+    for (std::size_t word = first; word < end; ++word) {
+      if (flags_[word].load(std::memory_order_relaxed) == 0) {
+        continue;
+      }
+      // Acquire: pairs with the release in raise().
+      std::uint64_t raised = flags_[word].exchange(0, std::memory_order_acquire);
+      for (; raised != 0; raised &= raised - 1) {
+        on_bit((word - origin) * 64 + static_cast<std::size_t>(std::countr_zero(raised)));
+      }
+    }
+  }
+
   Head* head_;
   Word* flags_;
   std::size_t words_;
+  std::size_t index_words_;  ///< They follow the flags.
   Waker* waker_ = nullptr;
 };
 

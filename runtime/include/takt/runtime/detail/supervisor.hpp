@@ -13,6 +13,10 @@
 
 namespace takt::detail {
 
+/// The exit status of a child whose node a component has stopped, as `takt/write_lines` does when
+/// its reader has gone. The supervisor then stops the other nodes too.
+inline constexpr int interrupted_status = 120;
+
 /// The processes that `options.process` and `options.node` select. Reports names that are wrong.
 std::vector<std::size_t> chosen_processes(const Plan& plan, const LoadOptions& options,
                                           Diagnostics& diagnostics);

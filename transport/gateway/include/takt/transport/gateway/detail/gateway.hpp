@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -27,6 +28,7 @@ struct GatewaySpec {
   bool spins = false;
   std::vector<PeerSpec> peers;
   LinkEvents events;
+  std::function<void(int descriptor)> on_connection = [](int) {};
 };
 
 enum class Peers : std::uint8_t {
