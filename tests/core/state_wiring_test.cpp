@@ -115,6 +115,25 @@ TEST_P(StateWiring, CarriesOnAfterBothEndsDieInMidOperation) {
   EXPECT_EQ(channel.counts().sent, 2U);
 }
 
+TEST_P(StateWiring, SetsAValueAsideOnlyForFailuresInARow) {
+  Rig channel{options()};
+  channel.out().send("stop");
+  const auto crash = [&] {
+    EXPECT_EQ(channel.receiver(0).acquire(), Status::ok);
+    const detail::Redelivery outcome = channel.receiver(0).note_failure(1);
+    channel.make_receiver(0);
+    return outcome;
+  };
+  EXPECT_EQ(crash(), detail::Redelivery::comes_again);
+  EXPECT_EQ(channel.in().receive(text), Status::ok);
+  channel.make_receiver(0);
+  EXPECT_EQ(crash(), detail::Redelivery::comes_again);
+  EXPECT_EQ(crash(), detail::Redelivery::set_aside);
+  EXPECT_EQ(channel.in().receive(text), Status::empty);
+  channel.out().send("go");
+  EXPECT_EQ(channel.in().receive(text), Status::ok);
+}
+
 TEST_P(StateWiring, ShowsAnObserverTheCurrentValueAndWritesNothingForIt) {
   Rig channel{options()};
   channel.out().send("old");

@@ -70,6 +70,38 @@ TEST_F(Jobs, ATimeoutObeysTakesAndWaitAndCostsItsTime) {
   EXPECT_EQ(ends.start_delay.max, 12ms);
 }
 
+TEST_F(Jobs, CallsTimeOutAlthoughTheirRequestsFillAChannelThatWaits) {
+  Simulation system = simulate(R"(components:
+  loop:
+    kind: test/loop
+    params: {calls: 2}
+    inputs: {ask: uint64}
+    outputs: {ask: uint64, out: uint64}
+    methods: {control: {at: [0s]}}
+  app: {kind: external, inputs: {ask: uint64}, outputs: {ask: uint64}}
+channels: {ask: {clients: loop.ask, server: app.ask, capacity: 2, when_full: wait}})");
+  system.run_for(20ms);
+  EXPECT_THAT(journal.entries(), ElementsAre("timeout@9000", "timeout@9000"));
+}
+
+TEST_F(Jobs, AMessageThatFallsDueTogetherWithASilenceIsStillHandled) {
+  define("test/busy", [this](takt::Setup& setup, Scripted& self) {
+    setup.on_message<Number>("in", [&](Number) { journal.add(std::to_string(us(self.now()))); });
+    setup.on_time("work", [] {});
+  });
+  Simulation system = simulate(R"(components:
+  busy:
+    kind: test/busy
+    inputs: {in: {type: uint64, expect_every: 8ms}}
+    methods: {work: {at: [2ms], takes: 10ms}}
+  app: {kind: external, outputs: {out: uint64}}
+channels: {c: {from: app.out, to: busy.in, release_after: 5ms}})");
+  system.start();
+  system.output<Number>("app.out").send(1);
+  system.run_for(50ms);
+  EXPECT_THAT(journal.entries(), ElementsAre("12000"));
+}
+
 TEST_F(Jobs, ARunAfterAStallIsLateFromTheFirstReleaseThatItSkipped) {
   define("test/hog", [](takt::Setup& setup, Scripted&) { setup.on_time("work", [] {}); });
   define("test/wheel", [this](takt::Setup& setup, Scripted& self) {

@@ -76,6 +76,21 @@ channels: {frames: {from: camera.out, to: detect.in}})")};
   EXPECT_EQ(failures(), 2);
 }
 
+TEST_F(BadMessage, DelaysNoRestartByHoldingBackAProducerOfItsOwnProcess) {
+  // A restart that waited for the end of the drain would outlast this test's patience.
+  const Outcome outcome = run_program(command(R"(drain: 10min
+processes: {vision: {restart: on_failure}}
+components:
+  camera: {kind: test/counter, outputs: {out: uint64}, params: {count: 50}}
+  relay: {kind: takt/relay, process: vision}
+  detect: {kind: test/fussy, process: vision, inputs: {in: uint64}, params: {how: throw}}
+channels:
+  raw: {from: camera.out, to: relay.in}
+  frames: {from: relay.out, to: detect.in, capacity: 2, when_full: wait})"));
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_EQ(lines_in(outcome.out).size(), 49);
+}
+
 TEST_F(BadMessage, CountsItsFailuresAcrossTheWorkersOfAnAnycast) {
   for (const std::string prefetch : {"", ", prefetch: 2"}) {
     std::filesystem::remove(scratch / "failures");

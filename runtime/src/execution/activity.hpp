@@ -16,18 +16,18 @@ struct Activity {
 /// allocates, even where this library was loaded at run time.
 [[gnu::tls_model("initial-exec")]] extern constinit thread_local const Activity* current_activity;
 
-/// Makes an activity the current one for as long as it lives.
+/// Makes an activity the current one for as long as it lives, and then `next`.
 class ActivityScope {
  public:
-  explicit ActivityScope(const Activity& activity) : outer_{current_activity} {
+  explicit ActivityScope(const Activity& activity, const Activity* next = nullptr) : next_{next} {
     current_activity = &activity;
   }
   ActivityScope(const ActivityScope&) = delete;
   ActivityScope& operator=(const ActivityScope&) = delete;
-  ~ActivityScope() { current_activity = outer_; }
+  ~ActivityScope() { current_activity = next_; }
 
  private:
-  const Activity* outer_;
+  const Activity* next_;
 };
 
 }  // namespace takt::detail

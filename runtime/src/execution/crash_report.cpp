@@ -11,7 +11,6 @@
 #include <bit>
 #include <csignal>
 #include <cstdlib>
-#include <vector>
 
 #include "execution/crash_text.hpp"
 #include "execution/instance.hpp"
@@ -45,21 +44,22 @@ class SignalStack {
  public:
   SignalStack() {
     if (stack_t own{}; sigaltstack(nullptr, &own) == 0 && (own.ss_flags & SS_DISABLE) != 0) {
-      memory_.resize(std::size_t{256} << 10);
-      own = {.ss_sp = memory_.data(), .ss_flags = 0, .ss_size = memory_.size()};
+      constexpr std::size_t size = std::size_t{256} << 10;
+      memory_ = Block::untouched(size);
+      own = {.ss_sp = memory_.data(), .ss_flags = 0, .ss_size = size};
       sigaltstack(&own, nullptr);
     }
   }
   SignalStack(const SignalStack&) = delete;
   SignalStack& operator=(const SignalStack&) = delete;
   ~SignalStack() {
-    if (const stack_t none{.ss_flags = SS_DISABLE}; !memory_.empty()) {
+    if (const stack_t none{.ss_flags = SS_DISABLE}; memory_.data() != nullptr) {
       sigaltstack(&none, nullptr);
     }
   }
 
  private:
-  std::vector<std::byte> memory_;
+  Block memory_;
 };
 
 const void* faulting_instruction([[maybe_unused]] const ucontext_t& context) {

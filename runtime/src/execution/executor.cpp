@@ -74,6 +74,9 @@ bool Executor::attend() {
 }
 
 Job Executor::next() {
+  if (is_untimed()) {
+    return ready_.next(forever);
+  }
   const Time now = clock_.now();
   const Job job = next_release_job(now);
   return job ? job : next_event_job(now);
@@ -176,15 +179,16 @@ void Executor::listen() {
 }
 
 Time Executor::rest() {
-  if (has_ended() || !ready_.rest() || (is_draining() && !releases_ended_)) {
-    return Time::min();
-  }
   if (ready_.due() != never && (is_draining() || clock_.simulated())) {
     // Neither should go on for the sake of a timeout whose call has been answered.
     ready_.on_due(Time::min());
   }
+  if (has_ended() || !ready_.rest() || (is_draining() && !releases_ended_)) {
+    return Time::min();
+  }
   Time wake = std::min({timetable_.next(), silences_.next(), ready_.due()});
-  bool quiet = is_draining() && ready_.due() == never && !ready_.any_blocked();
+  // After a failure, room may never come: the failed component keeps its input for a successor.
+  bool quiet = is_draining() && ready_.due() == never && (!ready_.any_blocked() || state_->failed);
   for (BridgeTask* const task : bridges_) {
     task->call([&](Bridge& bridge) {
       const Time due = bridge.rest();

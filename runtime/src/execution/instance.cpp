@@ -15,6 +15,16 @@ namespace {
 
 constexpr std::string_view constructor_name = "its constructor";
 
+/// Whether the method gets the replies to the requests of `output`. It must not wait for room
+/// there, or no call could time out while the server stands still.
+bool ends_calls_of(const Plan& plan, const MethodPlan& method, std::size_t output) {
+  return std::ranges::any_of(plan.ports[output].channels, [&](const Attachment& place) {
+    const ChannelPlan& requests = plan.channels[place.channel];
+    return requests.role == ChannelRole::request &&
+           plan.channels[requests.partner].consumers[place.index] == method.input;
+  });
+}
+
 }  // namespace
 
 constinit thread_local const Activity* current_activity = nullptr;
@@ -28,7 +38,7 @@ Instance* Instance::under_construction() {
 
 void Instance::construct(const ComponentFactory& factory, Setup& setup) {
   const Activity activity{this, constructor_name};
-  const ActivityScope scope{activity};
+  const ActivityScope scope{activity, current_activity};  // A constructor may load another system.
   component = factory(setup);
   if (!component) {
     throw std::logic_error{"its factory made no component"};
@@ -51,6 +61,9 @@ void Instance::attach(RunState& run) {
     Method& method = trigger->method;
     method.words = &run.control.method(method.index);
     for (const Sends& sends : method.plan.sends) {
+      if (ends_calls_of(run.deployment.plan, method.plan, sends.port)) {
+        continue;
+      }
       for (Sender* const sender : waiting[sends.port]) {
         method.gates.push_back({sender, sends.count});
       }

@@ -1,5 +1,7 @@
 #include "execution/job.hpp"
 
+#include <utility>
+
 namespace takt::detail {
 namespace {
 
@@ -17,11 +19,12 @@ Time run_measured_job(const Job& job, Time started, const Clock& clock) {
   const Time ended = clock.now();
 
   const Method& method = job.trigger->method;
+  const bool inherited = std::exchange(job.trigger->inherits_delay, false);
   const auto check = [&](Fault::Kind kind, const Setting<Duration>& limit, Duration actual,
                          Word& counter) {
     if (limit && actual > *limit) {
       bump(counter);
-      if (!job.inherited || kind == Fault::Kind::overrun) {
+      if (!inherited || kind == Fault::Kind::overrun) {
         method.owner.tell({kind, method.plan.name, actual - *limit});
       }
     }

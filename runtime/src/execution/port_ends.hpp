@@ -102,6 +102,9 @@ class InputEnd final : public InputPort {
   /// A receive that sleeps takes over this input's signal and bell. Afterwards this is called.
   std::function<void()> after_sleep;
 
+  /// Its method holds a message from one job to the next, and nobody else may poll its end.
+  bool is_postponed = false;
+
   /// When the last message that was taken arrived, if messages carry times.
   Time last_arrival() const { return last_arrival_; }
 

@@ -210,7 +210,8 @@ void ReadyList::on_due(Time now) {
     trigger->awaits_time_ = due > now && due != never;
     if (trigger->awaits_time_) {
       due_ = std::min(due_, due);
-    } else if (due != never) {
+    } else {
+      // That includes one that is no longer due because somebody else's poll has found its message.
       activate(*trigger);
     }
     return !trigger->awaits_time_;

@@ -36,14 +36,14 @@ class ReadyList {
   /// need not be measured. Its method has no `takes`, so it fits any gap.
   InRing next_in_ring() {
     const std::size_t turn = cursor_ < active_.size() ? cursor_ : 0;
-    if (turn < active_.size() && active_[turn]->reads_ring) [[likely]] {
-      auto& trigger = static_cast<MessageTrigger&>(*active_[turn]);
-      RingReader* const ring = trigger.ring_with_message();
-      if (ring != nullptr && !is_sampled(trigger.method) &&
+    if (turn < active_.size()) [[likely]] {
+      EventTrigger& trigger = *active_[turn];
+      RingReader* const ring = trigger.direct_ring;
+      if (ring != nullptr && ring->look() == phase::filled && !is_sampled(trigger.method) &&
           trigger.method.admit() == Admission::granted) [[likely]] {
         cursor_ = turn + 1;
         trigger.idle_rounds_ = 0;
-        return {&trigger, ring};
+        return {&static_cast<MessageTrigger&>(trigger), ring};
       }
     }
     cursor_ = turn;

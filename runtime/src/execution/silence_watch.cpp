@@ -25,7 +25,8 @@ void SilenceWatch::end() {
 Time SilenceWatch::check(Watch& watch, Time now) {
   const Duration limit = *watch.input->plan().expect_every;
   Time heard = watch.input->last_arrival();
-  if (after(std::max(heard, watch.heard), limit) < now && watch.input->end().poll() == Status::ok) {
+  if (after(std::max(heard, watch.heard), limit) < now &&
+      (watch.input->is_postponed || watch.input->end().poll() == Status::ok)) {
     heard = now;
   }
   if (heard > watch.heard) {

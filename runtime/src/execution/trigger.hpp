@@ -17,8 +17,6 @@ struct Job {
   Trigger* trigger = nullptr;
   /// What its start delay and its deadlines count from, or `never` if that is not known.
   Time origin = never;
-  /// Its origin is from before this process started, so its component is not told that it is late.
-  bool inherited = false;
 
   explicit operator bool() const { return trigger != nullptr; }
 };
@@ -52,6 +50,9 @@ class Trigger {
   virtual void before_stop() {}
 
   Method method;
+  /// The origin of its next job is from before this process started, so its component is not told
+  /// that the job is late.
+  bool inherits_delay = false;
   bool spent = false;  ///< It no longer keeps its component from finishing.
 };
 
@@ -89,8 +90,8 @@ class EventTrigger : public Trigger {
   /// Makes its list poll it again.
   void activate();
 
-  /// Set it only in a MessageTrigger, whose messages may then be taken straight from their ring.
-  bool reads_ring = false;
+  /// Only a MessageTrigger sets it, while a plain message there needs no take().
+  RingReader* direct_ring = nullptr;
 
  private:
   friend ReadyList;

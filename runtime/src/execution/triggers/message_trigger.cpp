@@ -7,24 +7,24 @@ void MessageTrigger::attach(Timetable& timetable, ReadyList& ready) {
   if (const ChannelPlan* const channel = input_->channel()) {
     handler_->prepare(channel->shape);
     in_ring_.size = channel->shape.message.size;
-    reads_ring = !handler_->wants_info() && !method.plan.takes && !needs_times(channel->shape);
+    plain_ = !handler_->wants_info() && !method.plan.takes && !needs_times(channel->shape);
   }
   if (handler_->wants_info()) {
     receiver_->want_times();
   }
+  offer_ring();
   EventTrigger::attach(timetable, ready);
 }
 
 Status MessageTrigger::poll() {
-  if (postponed_to_ != never) [[unlikely]] {
+  if (input_->is_postponed) [[unlikely]] {
     return receiver_->clock().now() >= postponed_to_ ? Status::ok : Status::empty;
   }
   return receiver_->poll();
 }
 
 Status MessageTrigger::take(Time& origin) {
-  const Status status =
-      std::exchange(postponed_to_, never) != never ? Status::ok : input_->acquire();
+  const Status status = std::exchange(input_->is_postponed, false) ? Status::ok : input_->acquire();
   if (status == Status::unchanged) {
     receiver_->release();
   } else if (status == Status::ok && receiver_->held().info.timed) {
@@ -34,12 +34,14 @@ Status MessageTrigger::take(Time& origin) {
 }
 
 void MessageTrigger::run() {
-  if (handle(receiver_->held(), receiver_->shares_messages()) && postponed_to_ == never) {
+  if (handle(receiver_->held(), receiver_->shares_messages()) && !input_->is_postponed) {
     receiver_->release();
+    offer_ring();
   }
 }
 
 void MessageTrigger::postpone(Duration delay) {
+  input_->is_postponed = true;
   postponed_to_ = after(receiver_->clock().now(), delay);
 }
 

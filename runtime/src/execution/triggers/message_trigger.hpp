@@ -22,7 +22,7 @@ class MessageTrigger : public EventTrigger {
   Status take(Time& origin) override;
   void arm(std::size_t bell) override { receiver_->arm(bell, flag()); }
   void disarm() override { receiver_->disarm(); }
-  Time due() const override { return postponed_to_ != never ? postponed_to_ : receiver_->due(); }
+  Time due() const override { return input_->is_postponed ? postponed_to_ : receiver_->due(); }
   void on_idle() override;
   void on_closed() override;
 
@@ -31,13 +31,7 @@ class MessageTrigger : public EventTrigger {
   /// For the handler: its message stays held, and makes another job after `delay`.
   void postpone(Duration delay);
 
-  /// The input's ring, if the next message there is a plain one. Such a message needs no take().
-  RingReader* ring_with_message() const {
-    RingReader* const ring = receiver_->direct();
-    return ring != nullptr && ring->look() == phase::filled ? ring : nullptr;
-  }
-
-  /// In place of run(), for that message: the method reads it where it lies.
+  /// In place of take() and run(), for a plain message: the method reads it where it lies.
   void run(RingReader& ring) {
     in_ring_.data = ring.begin();
     if (handle(in_ring_, true)) [[likely]] {
@@ -55,6 +49,8 @@ class MessageTrigger : public EventTrigger {
   Handler& handler() const { return *handler_; }
 
  private:
+  void offer_ring() { direct_ring = plain_ ? receiver_->direct() : nullptr; }
+
   /// False if the handler has thrown, and the message is left for a successor.
   bool handle(const Held& message, bool shared) {
     const bool returned = method.owner.guard(method.activity, [&] {
@@ -69,7 +65,8 @@ class MessageTrigger : public EventTrigger {
   Receiver* receiver_ = nullptr;
   std::unique_ptr<Handler> handler_;
   Held in_ring_;
-  Time postponed_to_ = never;
+  bool plain_ = false;  ///< Its jobs need no times.
+  Time postponed_to_;
 };
 
 }  // namespace takt::detail

@@ -18,14 +18,14 @@ void ReleaseTrigger::run() {
 
 void ReleaseTrigger::begin(Time start, Time from) {
   start_ = start;
-  index_ = from > start ? releases_until(from - Duration{1}) : 0;
+  move_to(from > start ? releases_until(from - Duration{1}) : 0);
   MethodWords& words = *method.words;
   const std::uint64_t counted =
       words.runs.load(std::memory_order_relaxed) + words.skipped.load(std::memory_order_relaxed);
   if (counted < index_) {
     bump(words.skipped, index_ - counted);
     unserved_from_ = method.plan.every ? time_of(counted) : never;
-    inherited_ = unserved_from_ != never;
+    inherits_delay = unserved_from_ != never;
   }
 }
 
@@ -49,10 +49,11 @@ Job ReleaseTrigger::take(Time now) {
   std::uint64_t skipped = 0;
   if (every && now - tick_.release >= every->span / every->count) {
     skipped = releases_until(now) - 1 - index_;
-    index_ += skipped;
+    move_to(index_ + skipped);
     tick_.release = next_release();
   }
-  tick_.index = index_++;
+  tick_.index = index_;
+  move_to(index_ + 1);
 
   const bool admitted = method.admit() == Admission::granted;
   if (skipped += admitted ? 0 : 1; skipped > 0) {
@@ -63,7 +64,12 @@ Job ReleaseTrigger::take(Time now) {
   if (!admitted || method.owner.must_finish) {
     return {};
   }
-  return {this, std::exchange(unserved_from_, never), std::exchange(inherited_, false)};
+  return {this, std::exchange(unserved_from_, never)};
+}
+
+void ReleaseTrigger::move_to(std::uint64_t index) {
+  index_ = index;
+  next_release_ = time_of(index);
 }
 
 Time ReleaseTrigger::time_of(std::uint64_t index) const {

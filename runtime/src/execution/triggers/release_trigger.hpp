@@ -22,7 +22,7 @@ class ReleaseTrigger final : public Trigger {
   void begin(Time start, Time from);
 
   /// The first release that has not been taken, or `never`.
-  Time next_release() const { return time_of(index_); }
+  Time next_release() const { return next_release_; }
   /// Of that release. `patience` serves a method that has nothing else to go by.
   Time deadline(Duration patience) const;
 
@@ -31,6 +31,7 @@ class ReleaseTrigger final : public Trigger {
   Job take(Time now);
 
  private:
+  void move_to(std::uint64_t index);
   Time time_of(std::uint64_t index) const;
   /// How many there are up to and including `time`.
   std::uint64_t releases_until(Time time) const;
@@ -38,9 +39,9 @@ class ReleaseTrigger final : public Trigger {
   std::function<void(const Tick&)> body_;
   Time start_ = never;
   std::uint64_t index_ = 0;
+  Time next_release_ = never;
   Tick tick_;                   ///< For the next run.
   Time unserved_from_ = never;  ///< The first release since the last run.
-  bool inherited_ = false;      ///< That release was an earlier process's.
 };
 
 }  // namespace takt::detail

@@ -28,6 +28,13 @@ class EarlierCounts {
     return words_->load(std::memory_order_acquire);
   }
 
+  /// The same, after reading the rest of the channel's memory.
+  std::uint64_t state_after_reading() const {
+    // Acquire: pairs with the fence in begin_wipe(), so who has read a wiped word finds the wipe.
+    fence(std::memory_order_acquire);
+    return state();
+  }
+
   /// Whether the rest of the channel's memory is to be left out of its counts.
   static bool is_wiping(std::uint64_t state) { return state % 2 == 1; }
 
@@ -58,6 +65,8 @@ class EarlierCounts {
       }
     }
     step();
+    // Release: pairs with the fence in state_after_reading().
+    fence(std::memory_order_release);
   }
 
   void end_wipe() const { step(); }

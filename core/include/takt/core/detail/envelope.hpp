@@ -34,6 +34,21 @@ struct Envelope {
   std::uint32_t flags = 0;
 };
 
+/// Writes an envelope with `copy(to, from, size)`, and with `missed` in place of its own. It goes
+/// field by field: a wide copy would stall until the stores that made `envelope` are done.
+template <class Copy>
+void write_envelope(Envelope& place, const Envelope& envelope, std::uint64_t missed, Copy copy) {
+  const auto put = [&](auto& field, auto value) { copy(&field, &value, sizeof value); };
+  put(place.sent_at, envelope.sent_at);
+  put(place.stamp, envelope.stamp);
+  put(place.arrived_at, envelope.arrived_at);
+  put(place.call, envelope.call);
+  put(place.deadline, envelope.deadline);
+  put(place.missed, missed);
+  put(place.producer, envelope.producer);
+  put(place.flags, envelope.flags);
+}
+
 /// What a sender may say about a message.
 struct Marks {
   std::optional<Time> stamp;

@@ -28,11 +28,13 @@ inline Counts lane_counts(const LaneLayout& layout, std::byte* memory, std::size
   std::uint64_t passed = 0;
   std::uint64_t written = 0;
   for (int attempt = 0; attempt < counting_attempts; ++attempt) {
-    lost = read(ack.dropped);
-    passed = read(ack.count) / phase::step;
+    const std::uint64_t dropped = read(ack.dropped);
+    const std::uint64_t acked = read(ack.count);
+    lost = ack.is_dropping_at(acked) ? read(ack.dropped_before) : dropped;
+    passed = acked / phase::step;
     written = std::max(read(head.written) / phase::step, passed);
     const bool stood_still = passed == read(ack.count) / phase::step;
-    if (lost == read(ack.dropped) && (stood_still || written - passed <= layout.ring.capacity)) {
+    if (dropped == read(ack.dropped) && (stood_still || written - passed <= layout.ring.capacity)) {
       break;
     }
   }

@@ -26,6 +26,13 @@ class Failures {
     return final ? Redelivery::set_aside : Redelivery::comes_again;
   }
 
+  /// The message has been handled after all.
+  void forget(std::uint64_t message) {
+    if (is_of(message)) {
+      message_.store(0, std::memory_order_relaxed);
+    }
+  }
+
   bool is_of(std::uint64_t message) const {
     return message_.load(std::memory_order_relaxed) == ~message;
   }

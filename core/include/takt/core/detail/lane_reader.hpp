@@ -68,6 +68,7 @@ class alignas(separation) LaneReader {
   /// Takes over from the last reader, which may have died at any instruction.
   void resume() {
     const std::uint64_t acked = follow();
+    undo_unfinished_drop();
     interrupted_ = acked - count() == phase::busy ? count() : none;
     if (interrupted_ != none && ack().failures.sets_aside(count())) {
       drop();
@@ -78,6 +79,7 @@ class alignas(separation) LaneReader {
   /// Starts with the next message if the ack counter cannot be one that a reader has left.
   void mend_place() {
     follow();
+    undo_unfinished_drop();
     const std::uint64_t newest = is_arbitrary(written()) ? 0 : written();
     const bool overtaken = !copies_ && !has_left() && is_after(newest, count() + ring_.lap());
     // A message can be read just before it is counted as written.
@@ -373,6 +375,15 @@ class alignas(separation) LaneReader {
     return total > before ? total - before : 0;
   }
 
+  void undo_unfinished_drop() {
+    if (ack().is_dropping_at(count())) {
+      ack().dropped.store(ack().dropped_before.load(std::memory_order_relaxed),
+                          std::memory_order_relaxed);
+      light_fence();
+      ack().dropping_at.store(0, std::memory_order_relaxed);
+    }
+  }
+
   void forget_losses() {
     ack().dropped_told.store(ack().dropped.load(std::memory_order_relaxed),
                              std::memory_order_relaxed);
@@ -381,6 +392,12 @@ class alignas(separation) LaneReader {
   }
 
   void note_dropped(std::uint64_t messages) {
+    ack().dropped_before.store(ack().dropped.load(std::memory_order_relaxed),
+                               std::memory_order_relaxed);
+    // The light fences keep these stores in this order for whoever takes over after a death.
+    light_fence();
+    ack().dropping_at.store(count() + 1, std::memory_order_relaxed);
+    light_fence();
     bump(ack().dropped, messages);
     dropped_some_ = true;
   }

@@ -134,18 +134,11 @@ class LaneWriter {
       offset_ = offset_ == layout_->byte_count ? 0 : offset_;
     }
     if (envelope != nullptr) {
-      // Field by field: a wide copy would stall until the stores that made `envelope` are done.
-      Envelope& place = at<Envelope>(memory_, layout_->envelopes)[ring_.index()];
-      const auto put = [this](auto& field, auto value) { copy(&field, &value, sizeof value); };
       bump(ring_.head().missed, envelope->missed);
-      put(place.sent_at, envelope->sent_at);
-      put(place.stamp, envelope->stamp);
-      put(place.arrived_at, envelope->arrived_at);
-      put(place.call, envelope->call);
-      put(place.deadline, envelope->deadline);
-      put(place.missed, ring_.head().missed.load(std::memory_order_relaxed));
-      put(place.producer, envelope->producer);
-      put(place.flags, envelope->flags);
+      write_envelope(
+          at<Envelope>(memory_, layout_->envelopes)[ring_.index()], *envelope,
+          ring_.head().missed.load(std::memory_order_relaxed),
+          [this](void* to, const void* from, std::size_t bytes) { copy(to, from, bytes); });
     }
   }
 

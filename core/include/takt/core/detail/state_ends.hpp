@@ -68,8 +68,12 @@ class StateSender final : public Sender {
   }
 
   Status commit(std::size_t size, const Marks& marks) override {
-    const StateNote note{size, envelope(marks)};
-    plain_copy(writer_.note(), &note, sizeof note);
+    StateNote& note = *at<StateNote>(writer_.note());
+    const std::uint64_t length = size;
+    plain_copy(&note.size, &length, sizeof length);
+    write_envelope(
+        note.envelope, envelope(marks), marks.missed,
+        [](void* to, const void* from, std::size_t bytes) { plain_copy(to, from, bytes); });
     const Status status = writer_.commit();
     if (status == Status::ok) {
       notify_all();
@@ -143,6 +147,7 @@ class StateReceiver final : public Receiver {
 
   void release() override {
     holding_ = false;
+    progress_->failures.forget(seen_);
     if (finished() != seen_) {
       progress_->finished.store(seen_, std::memory_order_relaxed);
       bump(counters().messages);

@@ -77,11 +77,13 @@ class Wiring {
   Traffic counts() const {
     const std::uint64_t state = shape_.process_bound ? earlier().state() : 0;
     Traffic counts = current_counts();
-    if (EarlierCounts::is_wiping(state)) {
+    // A wipe may have begun or ended meanwhile. The earlier counts then have all but the newest.
+    const std::uint64_t later = shape_.process_bound ? earlier().state_after_reading() : 0;
+    if (EarlierCounts::is_wiping(state) || later != state) {
       counts = {};
       counts.consumers.resize(shape_.consumers.size());
     }
-    earlier().add_to(counts, state);
+    earlier().add_to(counts, later);
     for (std::size_t consumer = 0; consumer < shape_.consumers.size(); ++consumer) {
       counts.lost_on_links.push_back(
           consumer_counters(consumer).lost_on_links.load(std::memory_order_relaxed));
