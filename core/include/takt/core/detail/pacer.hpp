@@ -35,7 +35,7 @@ class Pacer {
   }
 
   /// From now on it never waits.
-  void disable() { disabled_ = true; }
+  void disable() { rest_ = for_ever; }
 
   /// A consumer waits until `has_lead()`, if the last `period` messages have come as a stream.
   template <class HasLead>
@@ -63,14 +63,12 @@ class Pacer {
  private:
   static constexpr Duration wait_per_slot{2};
   static constexpr std::uint32_t most_failures = 11;
+  static constexpr std::uint32_t for_ever = UINT32_MAX;
 
   /// Whether it is time to try again, and so many messages have passed quickly since the last call.
   bool is_stream(std::size_t messages) {
-    if (disabled_) {
-      return false;
-    }
     if (rest_ != 0) {
-      --rest_;
+      rest_ -= rest_ != for_ever ? 1 : 0;
       return false;
     }
     const Time before = std::exchange(last_, Clock{}.now());
@@ -86,14 +84,13 @@ class Pacer {
 
   void learn(bool worked) {
     failures_ = worked ? 0 : std::min(failures_ + 1, most_failures);
-    rest_ = static_cast<std::uint16_t>((1U << failures_) / 8);
+    rest_ = (std::uint32_t{1} << failures_) / 8;
   }
 
   std::size_t granted_ = 0;
   Time last_;
   std::uint32_t failures_ = 0;
-  std::uint16_t rest_ = 0;
-  bool disabled_ = false;
+  std::uint32_t rest_ = 0;
 };
 
 }  // namespace takt::detail
