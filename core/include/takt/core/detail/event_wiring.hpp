@@ -30,7 +30,7 @@ inline Counts lane_counts(const LaneLayout& layout, std::byte* memory, std::size
   for (int attempt = 0; attempt < counting_attempts; ++attempt) {
     const std::uint64_t dropped = read(ack.dropped);
     const std::uint64_t acked = read(ack.count);
-    lost = ack.is_dropping_at(acked) ? read(ack.dropped_before) : dropped;
+    lost = is_in_drop(ack, acked) ? read(ack.dropped_before) : dropped;
     passed = acked / phase::step;
     written = std::max(read(head.written) / phase::step, passed);
     const bool stood_still = passed == read(ack.count) / phase::step;

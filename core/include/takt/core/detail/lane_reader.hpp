@@ -6,6 +6,7 @@
 #include <utility>
 
 #include <takt/core/detail/lane_front.hpp>
+#include <takt/core/detail/lane_losses.hpp>
 
 namespace takt::detail {
 
@@ -51,7 +52,7 @@ class alignas(separation) LaneReader {
         copies_{true},
         front_{layout, memory} {
     ring_.skip_to(written());
-    forget_losses();
+    forget_losses(ack, head());
   }
 
   const LaneLayout& layout() const { return *layout_; }
@@ -68,7 +69,7 @@ class alignas(separation) LaneReader {
   /// Takes over from the last reader, which may have died at any instruction.
   void resume() {
     const std::uint64_t acked = follow();
-    undo_unfinished_drop();
+    undo_unfinished_drop(ack(), count());
     interrupted_ = acked - count() == phase::busy ? count() : none;
     if (interrupted_ != none && ack().failures.sets_aside(count())) {
       drop();
@@ -79,14 +80,14 @@ class alignas(separation) LaneReader {
   /// Starts with the next message if the ack counter cannot be one that a reader has left.
   void mend_place() {
     follow();
-    undo_unfinished_drop();
+    undo_unfinished_drop(ack(), count());
     const std::uint64_t newest = is_arbitrary(written()) ? 0 : written();
     const bool overtaken = !copies_ && !has_left() && is_after(newest, count() + ring_.lap());
     // A message can be read just before it is counted as written.
     if (overtaken || is_arbitrary(count()) || is_after(count(), newest + phase::step)) {
       ring_.place(newest);
       ring_.abort();
-      forget_losses();
+      forget_losses(ack(), head());
     }
   }
 
@@ -168,8 +169,7 @@ class alignas(separation) LaneReader {
       held.data = staging;
     }
     held.open(front_.envelope());
-    held.info.missed = tell(ack().missed_told, held.info.missed) +
-                       tell(ack().dropped_told, ack().dropped.load(std::memory_order_relaxed));
+    held.info.missed = take_untold_losses(ack(), held.info.missed);
     held.info.redelivered = held.info.redelivered || interrupted_ == count();
     return true;
   }
@@ -368,37 +368,8 @@ class alignas(separation) LaneReader {
     return Status::empty;
   }
 
-  /// The part of a running `total` of losses that no consumer has been told of yet.
-  static std::uint64_t tell(Word& told, std::uint64_t total) {
-    const std::uint64_t before = told.load(std::memory_order_relaxed);
-    keep_maximum(told, total);
-    return total > before ? total - before : 0;
-  }
-
-  void undo_unfinished_drop() {
-    if (ack().is_dropping_at(count())) {
-      ack().dropped.store(ack().dropped_before.load(std::memory_order_relaxed),
-                          std::memory_order_relaxed);
-      light_fence();
-      ack().dropping_at.store(0, std::memory_order_relaxed);
-    }
-  }
-
-  void forget_losses() {
-    ack().dropped_told.store(ack().dropped.load(std::memory_order_relaxed),
-                             std::memory_order_relaxed);
-    ack().missed_told.store(head().missed.load(std::memory_order_relaxed),
-                            std::memory_order_relaxed);
-  }
-
   void note_dropped(std::uint64_t messages) {
-    ack().dropped_before.store(ack().dropped.load(std::memory_order_relaxed),
-                               std::memory_order_relaxed);
-    // The light fences keep these stores in this order for whoever takes over after a death.
-    light_fence();
-    ack().dropping_at.store(count() + 1, std::memory_order_relaxed);
-    light_fence();
-    bump(ack().dropped, messages);
+    begin_drop(ack(), count(), messages);
     dropped_some_ = true;
   }
 

@@ -74,10 +74,6 @@ struct alignas(separation) RingAck {
   // A drop raises `dropped` and then moves `count`. It counts only once it has done both.
   Word dropping_at;     ///< The count at the last drop, plus one.
   Word dropped_before;  ///< `dropped` before that drop.
-
-  bool is_dropping_at(std::uint64_t acked) const {
-    return dropping_at.load(std::memory_order_relaxed) == phase::whole(acked) + 1;
-  }
 };
 
 /// How far a value lies from the stamp before it.
