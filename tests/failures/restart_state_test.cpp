@@ -24,7 +24,7 @@ TEST_F(CurrentState, ComesAgainToARestartedReaderAlthoughItsWriterHasFinished) {
   for (const std::string realtime : {"both", "writer", "reader"}) {
     Program run{command(R"(processes: {drive: {restart: on_failure}}
 components:
-  settings: {kind: test/counter, outputs: {out: uint64}}
+  settings: {kind: test/counter, outputs: {out: uint64}, params: {waits: true}}
   drive: {kind: test/display, process: drive, inputs: {in: uint64}, methods: {idle: {every: 1s}}}
 channels: {limit: {from: settings.out, to: drive.in, kind: state, realtime: )" +
                         realtime + "}}")};

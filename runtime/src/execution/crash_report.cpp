@@ -12,6 +12,8 @@
 #include <csignal>
 #include <cstdlib>
 
+#include <takt/core/detail/atomics.hpp>
+
 #include "execution/crash_text.hpp"
 #include "execution/instance.hpp"
 
@@ -118,7 +120,8 @@ void write_report(const FatalSignal& fatal, const ucontext_t& context) {
   blame("crashed", fatal.meaning);
   crash_text.flush();
   mangled_stack.add_stack(faulting_instruction(context), false);
-  crash_text.add_stack(faulting_instruction(context), true);
+  // ThreadSanitizer would report the demangler's allocations, and change the exit status.
+  crash_text.add_stack(faulting_instruction(context), !thread_sanitizer);
   mangled_stack.clear();
   crash_text.flush();
 

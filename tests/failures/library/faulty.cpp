@@ -104,18 +104,21 @@ TAKT_COMPONENT(Brittle, "test/brittle");
 class Counter : public takt::Component {
  public:
   explicit Counter(takt::Setup& setup)
-      : out_{setup.output<std::uint64_t>("out")}, count_{setup.param("count", std::uint64_t{6})} {}
+      : out_{setup.output<std::uint64_t>("out")},
+        count_{setup.param("count", std::uint64_t{6})},
+        waits_{setup.param("waits", false)} {}
 
  private:
   void on_start() override {
     for (std::uint64_t number = 0; number < count_; ++number) {
-      out_.send(number);
+      waits_ ? out_.send(number, takt::Duration::max()) : out_.send(number);
     }
     finish();
   }
 
   takt::Output<std::uint64_t> out_;
   std::uint64_t count_;
+  bool waits_;
 };
 TAKT_COMPONENT(Counter, "test/counter");
 

@@ -1,0 +1,42 @@
+#include <gtest/gtest.h>
+
+#include <cstddef>
+
+#include <takt/core/detail/pacer.hpp>
+
+namespace takt::detail {
+namespace {
+
+/// So many messages that any pause between two calls still makes a stream.
+constexpr std::size_t flood = std::size_t{1} << 40;
+
+int consumer_waits(Pacer pacer) {
+  int waits = 0;
+  for (int i = 0; i < 100; ++i) {
+    pacer.keep_back(flood, [&] { return ++waits > 0; });
+  }
+  return waits;
+}
+
+int producer_waits(Pacer pacer) {
+  int waits = 0;
+  for (int i = 0; i < 100; ++i) {
+    pacer.await_room(flood, 16 * flood, [&] {
+      ++waits;
+      return 2 * flood;
+    });
+  }
+  return waits;
+}
+
+TEST(Pacer, HoldsBackAStreamUnlessItIsDisabled) {
+  Pacer pacer;
+  EXPECT_GT(consumer_waits(pacer), 0);
+  EXPECT_GT(producer_waits(pacer), 0);
+  pacer.disable();
+  EXPECT_EQ(consumer_waits(pacer), 0);
+  EXPECT_EQ(producer_waits(pacer), 0);
+}
+
+}  // namespace
+}  // namespace takt::detail
