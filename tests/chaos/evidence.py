@@ -66,7 +66,7 @@ class Counts:
 
 
 def check_messages(folder, report, channel, consumers):
-    """Returns how many were lost. `consumers` share the messages that the report counts for them."""
+    """Returns how many were lost. `consumers` share what the report counts for them."""
     source = entries(folder, channel)
     refused = {entry.first for entry in source if entry.what == "refused"}
     attempted = {entry.first for entry in source if entry.what == "sending"} - refused

@@ -10,9 +10,12 @@ find_package(Protobuf REQUIRED)
 add_compile_options(-O0)
 
 protobuf_generate_cpp(generated headers source/note.proto)
-add_library(compatibility_1.0_components MODULE source/components.cpp ${generated})
-target_include_directories(compatibility_1.0_components SYSTEM PRIVATE ${PROJECT_BINARY_DIR})
-target_link_libraries(compatibility_1.0_components PRIVATE takt::takt protobuf::libprotobuf)
+add_library(compatibility_1.0_note OBJECT ${generated})
+set_target_properties(compatibility_1.0_note PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_include_directories(compatibility_1.0_note SYSTEM PUBLIC ${PROJECT_BINARY_DIR})
+target_link_libraries(compatibility_1.0_note PUBLIC protobuf::libprotobuf)
+add_library(compatibility_1.0_components MODULE source/components.cpp)
+target_link_libraries(compatibility_1.0_components PRIVATE takt::takt compatibility_1.0_note)
 
 add_executable(compatibility_1.0_core source/buffers_test.cpp source/channels_test.cpp
   source/values_test.cpp)
