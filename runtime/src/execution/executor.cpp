@@ -40,11 +40,15 @@ bool Executor::run_next() {
   Job job;
   if (is_untimed()) {
     job = ready_.next(forever);
-  } else if (const Time now = clock_.now(); !(job = next_release_job(now))) {
-    if (run_in_ring()) {
-      return true;
+  } else {
+    const Time now = clock_.now();
+    job = next_release_job(now);
+    if (!job) {
+      if (run_in_ring()) {
+        return true;
+      }
+      job = next_event_job(now);
     }
-    job = next_event_job(now);
   }
   if (!job) {
     return false;

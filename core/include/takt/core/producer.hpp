@@ -201,6 +201,7 @@ class Producer {
       status = sender.commit(size, marks);
       if constexpr (owning) {
         if (status != Status::ok) {
+          // NOLINTNEXTLINE(bugprone-use-after-move): it is assigned to.
           detail::give_back<T, Value>(place, value);
         }
       }

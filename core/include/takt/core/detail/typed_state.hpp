@@ -83,6 +83,7 @@ class TypedState {
     construct<T>(writer.value(), std::forward<Value>(value));
     const Status status = writing_.publish(stamp);
     if (status != Status::ok) {
+      // NOLINTNEXTLINE(bugprone-use-after-move): it is assigned to.
       give_back<T, Value>(writer.value(), value);
     }
     return status;
