@@ -10,7 +10,7 @@ TEST(Resume, OnlyTheInterruptedMessageComesTwiceAndIsFlagged) {
   rig.send_all({1, 2});
   rig.next();
   ASSERT_EQ(rig.receiver(0).acquire(), Status::ok);
-  rig.wiring().bury_consumer(0);
+  rig.wiring().clean_up_after_consumer(0);
   rig.send_all({3, 4});
   EXPECT_TRUE(is_full(rig.out().send(5)));
   rig.make_receiver(0);
@@ -27,7 +27,7 @@ TEST(Resume, AMessageThatADeadProducerHadBegunIsNeverSeen) {
   ASSERT_EQ(rig.sender(0).claim(9, {}, place), Status::ok);
   EXPECT_THAT(rig.drain(0), ElementsAre("whole"));
   EXPECT_EQ(rig.status(0), Status::empty_producer_inserting);
-  rig.wiring().bury_producer(0);
+  rig.wiring().clean_up_after_producer(0);
   EXPECT_EQ(rig.status(0), Status::empty);
   rig.make_sender(0);
   rig.send_all({"next"});
@@ -49,7 +49,7 @@ TEST(Resume, ADeadConsumersAnycastWorkGoesToTheOthers) {
     Rig<> rig{{.consumers = 2, .delivery = Delivery::anycast, .prefetch = prefetch}};
     rig.send_all({1, 2, 3, 4});
     ASSERT_EQ(rig.receiver(0).acquire(), Status::ok);
-    rig.wiring().bury_consumer(0);
+    rig.wiring().clean_up_after_consumer(0);
     rig.send_all({5, 6});
     const auto [value, info] = rig.next(1);
     EXPECT_EQ(value, 1);
@@ -69,7 +69,7 @@ TEST(Resume, ADeadConsumersAnycastWorkGoesToTheOthers) {
 TEST(Discard, ADeadConsumerHoldsBackNobodyAndItsSuccessorStartsAfresh) {
   Rig<> rig{{.consumers = 2, .capacity = 2}, OnRestart::discard};
   rig.send_all({1});
-  rig.wiring().bury_consumer(0);
+  rig.wiring().clean_up_after_consumer(0);
   for (int value = 2; value <= 5; ++value) {
     rig.drain(1);
     rig.send_all({value});
@@ -97,7 +97,8 @@ TEST_P(Discarding, DropsAndCountsWhatWasQueuedBeforeEitherSideRestarted) {
       rig.make_sender(0);
     }
     for (std::size_t step = 0; !producer_restarts && step < 2 * consumers; ++step) {
-      step < consumers ? rig.wiring().bury_consumer(step) : rig.make_receiver(step - consumers);
+      step < consumers ? rig.wiring().clean_up_after_consumer(step)
+                       : rig.make_receiver(step - consumers);
     }
     rig.send_all({2});
     std::vector<int> received;

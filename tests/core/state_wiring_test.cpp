@@ -110,7 +110,7 @@ TEST_P(StateWiring, CarriesOnAfterBothEndsDieInMidOperation) {
 
   channel.make_receiver(0);
   EXPECT_EQ(channel.receiver(0).acquire(), Status::ok);
-  channel.wiring().bury_consumer(0);
+  channel.wiring().clean_up_after_consumer(0);
   EXPECT_EQ(channel.out().send("second"), Status::ok);
   EXPECT_EQ(channel.counts().sent, 2U);
 }

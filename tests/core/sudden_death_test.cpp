@@ -36,7 +36,8 @@ class Trial {
     std::this_thread::sleep_for(random() % 500 * 1us);
     EXPECT_TRUE(cast_.kill(end));
     if (random() % 4 != 0) {
-      end < producers() ? wiring_->bury_producer(end) : wiring_->bury_consumer(end - producers());
+      end < producers() ? wiring_->clean_up_after_producer(end)
+                        : wiring_->clean_up_after_consumer(end - producers());
       std::this_thread::sleep_for(random() % 200 * 1us);
     }
     cast_.start(end);

@@ -131,7 +131,7 @@ class ScenarioModel : public Model {
     if (!crashes(choose(scenario_.writes_to_live), [&] { produce(0, next); })) {
       return;
     }
-    wiring_->bury_producer(0);
+    wiring_->clean_up_after_producer(0);
     wake_all();
     senders_[0] = wiring_->sender(0);
     produce(0, next);
@@ -187,7 +187,7 @@ class ScenarioModel : public Model {
       }
     } else if (crashes(choose(scenario_.writes_to_live), [&] { consume(0); })) {
       ledger_.died();
-      wiring_->bury_consumer(0);
+      wiring_->clean_up_after_consumer(0);
       wake_all();
     } else {
       return;

@@ -16,8 +16,8 @@ enum class Fate {
   lives,
   leaves,    ///< A consumer: it leaves after some messages.
   rejoins,   ///< A consumer: it leaves and a successor starts, twice.
-  dies,      ///< A consumer: it dies at any of its writes, and is buried.
-  restarts,  ///< It dies at any of its writes and is buried, and a successor starts.
+  dies,      ///< A consumer: it dies at any of its writes, and a peer cleans up after it.
+  restarts,  ///< It dies at any of its writes, a peer cleans up, and a successor starts.
 };
 
 /// A whole channel, as make_wiring() lays it out, with a thread for each end. Every producer sends

@@ -89,20 +89,20 @@ class BellModel : public Model {
 
 /// Two waiters share a bell, and both signals are unfenced. `settled` says whether the notifier
 /// already watches their count alone, or is about to find out that it may.
-class AudienceModel : public Model {
+class NotifierGroupModel : public Model {
  public:
-  explicit AudienceModel(bool settled) {
-    audience_.notify_all();
+  explicit NotifierGroupModel(bool settled) {
+    notifier_group_.notify_all();
     if (settled) {
-      audience_.notify_all();
+      notifier_group_.notify_all();
     }
   }
 
   void run(unsigned thread) override {
     if (thread == 0) {
-      audience_.notify_all();
+      notifier_group_.notify_all();
       value_.store(1, std::memory_order_relaxed);
-      audience_.notify_all();
+      notifier_group_.notify_all();
       return;
     }
     waiter_.arm(0, 0);
@@ -120,8 +120,8 @@ class AudienceModel : public Model {
   detail::Word armings_{};
   detail::Word value_{};
   detail::Signal waiter_{signals_.data(), &armings_};
-  detail::Audience audience_{{{signals_.data(), {&bell_, 1}, 1}, {&signals_[1], {&bell_, 1}, 1}},
-                             &armings_};
+  detail::NotifierGroup notifier_group_{
+      {{signals_.data(), {&bell_, 1}, 1}, {&signals_[1], {&bell_, 1}, 1}}, &armings_};
 };
 
 /// The owner reads the count of wake-ups before it dozes, and must not see the wake-up that this
@@ -184,8 +184,8 @@ TEST(WakeCheck, WakesAConsumerThatSleepsOnAnNbb) {
 
 TEST(WakeCheck, WakesOneOfSeveralWaitersThatWereAllQuiet) {
   for (const bool settled : {false, true}) {
-    EXPECT_TRUE(holds<AudienceModel>(2, preemptions(3), settled));
-    EXPECT_TRUE(holds<AudienceModel>(2, random_runs(10'000), settled));
+    EXPECT_TRUE(holds<NotifierGroupModel>(2, preemptions(3), settled));
+    EXPECT_TRUE(holds<NotifierGroupModel>(2, random_runs(10'000), settled));
   }
 }
 

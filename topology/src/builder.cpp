@@ -79,11 +79,11 @@ void Builder::check_total(Diagnostics& diagnostics) const {
   }
 }
 
-void Builder::attach(const ChannelGroup& group, std::byte* memory, const Surroundings& surroundings,
+void Builder::attach(const ChannelGroup& group, std::byte* memory, const WiringContext& context,
                      bool used) {
   for (const auto& [channel, offset] : group.members) {
     Wiring& found = *wiring(channel);
-    found.attach(memory + offset, surroundings);
+    found.attach(memory + offset, context);
     if (used && found.shape().process_bound) {
       found.wipe();
     }
@@ -91,17 +91,17 @@ void Builder::attach(const ChannelGroup& group, std::byte* memory, const Surroun
   }
 }
 
-void Builder::bury(std::size_t process) {
+void Builder::clean_up_after(std::size_t process) {
   for (const std::size_t channel : attached_) {
     const ChannelHosts& hosts = deployment_->channels[channel];
     for (std::size_t end = 0; end < hosts.producers.size(); ++end) {
       if (deployment_->process_of_host(hosts.producers[end]) == process) {
-        wiring(channel)->bury_producer(end);
+        wiring(channel)->clean_up_after_producer(end);
       }
     }
     for (std::size_t end = 0; end < hosts.consumers.size(); ++end) {
       if (deployment_->process_of_host(hosts.consumers[end]) == process) {
-        wiring(channel)->bury_consumer(end);
+        wiring(channel)->clean_up_after_consumer(end);
       }
     }
   }

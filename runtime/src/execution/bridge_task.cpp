@@ -48,7 +48,7 @@ void BridgeTask::linger(bool stay) {
 void BridgeTask::stop_at(Time time) {
   state_->control.node().end.store(time);
   state_->ring_threads(true);
-  state_->ring_steward();
+  state_->wake_life_cycle();
 }
 
 void BridgeTask::keep_running(bool keep) {
@@ -60,7 +60,7 @@ void BridgeTask::keep_running(bool keep) {
     state_->ever_held = true;
   } else {
     --state_->holds;
-    state_->ring_steward();
+    state_->wake_life_cycle();
   }
 }
 

@@ -111,7 +111,7 @@ void Executor::enter(RunPhase phase) {
     phase_ = RunPhase::ended;
     state_->control.thread(thread_).rest.store(ended_rest, std::memory_order_seq_cst);
     --state_->live_threads;
-    state_->ring_steward();
+    state_->wake_life_cycle();
   }
 }
 

@@ -114,7 +114,7 @@ void Instance::finish() {
     state->required_finished = true;
   }
   --state->unfinished;
-  state->ring_steward();
+  state->wake_life_cycle();
 }
 
 bool Instance::is_spent() const {

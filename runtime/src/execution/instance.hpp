@@ -68,7 +68,7 @@ class Instance {
 
   bool must_finish = false;
   bool finished = false;
-  std::atomic<bool> told_to_finish{false};  ///< By the steward, during a drain.
+  std::atomic<bool> told_to_finish{false};  ///< By the life cycle, during a drain.
 
  private:
   void fail(std::string_view what);

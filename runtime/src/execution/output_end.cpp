@@ -104,7 +104,7 @@ Status OutputEnd::refuse(Status status, std::size_t size) {
     refused_size_ = size;
     first_refusal_ = status;
     state_->refusals = true;
-    state_->ring_steward();
+    state_->wake_life_cycle();
   }
   return end().refuse(status);
 }

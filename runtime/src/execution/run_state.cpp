@@ -61,7 +61,7 @@ void RunState::fail(const std::string& reason) {
     failure_untaken_ = true;
   }
   failed = true;
-  ring_steward();
+  wake_life_cycle();
 }
 
 std::optional<std::string> RunState::take_failure() {
@@ -70,7 +70,7 @@ std::optional<std::string> RunState::take_failure() {
 
 bool RunState::outlives_run(const ChannelPlan& channel) const {
   const bool node_stops = control.node().ending.load(std::memory_order_seq_cst) != 0;
-  // A component may finish for a stop before the steward has seen the request.
+  // A component may finish for a stop before the life cycle has seen the request.
   const bool interrupted =
       ending == Ending::interrupted || (ending == Ending::none && stop_requested);
   return (failed || interrupted) &&

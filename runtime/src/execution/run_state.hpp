@@ -50,7 +50,7 @@ class RunState {
   RunState(const Deployment& deployed, Control& shared, Clock time, Log& log);
 
   /// Wakes whoever steers the life cycle. It is safe in a signal handler.
-  void ring_steward() { control.bells()[control.process_bell(deployment.process)].ring(); }
+  void wake_life_cycle() { control.bells()[control.process_bell(deployment.process)].ring(); }
   /// Makes this process's threads, or the whole node's, look at this state again.
   void ring_threads(bool whole_node = false);
 
@@ -99,7 +99,7 @@ class RunState {
   std::atomic<bool> ever_held{false};
   std::atomic<int> lingering{0};  ///< Bridges that keep the drain going.
 
-  std::deque<Word> process_changes;  ///< For each process. Only the steward writes them.
+  std::deque<Word> process_changes;  ///< For each process. Only the life cycle writes them.
   std::vector<PeerState> peers;
 
  private:

@@ -6,7 +6,7 @@
 
 namespace takt::detail {
 
-/// Makes time pass for a process's executors and its steward: on threads, or in a simulation.
+/// Makes time pass for a process's executors and its life cycle: on threads, or in a simulation.
 class Driver {
  public:
   virtual ~Driver() = default;

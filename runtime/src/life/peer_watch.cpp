@@ -37,11 +37,11 @@ void PeerWatch::look_at(Watched& peer) {
     return;
   }
   if (!memory_->membership().is_alive(peer.process)) {
-    if (peer.buried != lives) {
-      bury(peer);
+    if (peer.cleaned_up != lives) {
+      clean_up_after(peer);
     }
     set_up(peer.process, false);
-  } else if (joined != peer.life && joined == lives && joined != peer.buried) {
+  } else if (joined != peer.life && joined == lives && joined != peer.cleaned_up) {
     if (peer.life != 0) {
       set_up(peer.process, false);
     }
@@ -61,29 +61,29 @@ void PeerWatch::set_up(std::size_t process, bool up) {
   }
 }
 
-void PeerWatch::bury(Watched& peer) {
+void PeerWatch::clean_up_after(Watched& peer) {
   Membership& membership = memory_->membership();
-  if (!membership.lock_door(Duration::zero())) {
+  if (!membership.lock_changes(Duration::zero())) {
     return;
   }
-  // Behind the door no successor can be making its ends. One that came earlier has done this
-  // itself.
+  // While the change lock is held, no successor can be making its ends. A successor that joined
+  // earlier has done the cleaning up itself.
   if (!membership.is_alive(peer.process)) {
-    peer.buried = state_->control.process(peer.process).lives.load(std::memory_order_seq_cst);
-    builder_->bury(peer.process);
+    peer.cleaned_up = state_->control.process(peer.process).lives.load(std::memory_order_seq_cst);
+    builder_->clean_up_after(peer.process);
     go_on_without(peer.process);
   }
-  membership.unlock_door();
+  membership.unlock_changes();
 }
 
 void PeerWatch::retire(Watched& peer) {
   set_up(peer.process, false);
   Membership& membership = memory_->membership();
-  if (!membership.lock_door(Duration::zero())) {
+  if (!membership.lock_changes(Duration::zero())) {
     return;
   }
   if (!membership.is_alive(peer.process)) {
-    builder_->bury(peer.process);
+    builder_->clean_up_after(peer.process);
     const std::vector<ChannelGroup>& groups = builder_->groups();
     for (std::size_t group = 0; group < groups.size(); ++group) {
       // Whichever process of the group comes first does it for all.
@@ -96,7 +96,7 @@ void PeerWatch::retire(Watched& peer) {
     go_on_without(peer.process);
     peer.retired = true;
   }
-  membership.unlock_door();
+  membership.unlock_changes();
 }
 
 void PeerWatch::go_on_without(std::size_t process) {

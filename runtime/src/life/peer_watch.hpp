@@ -27,16 +27,16 @@ class PeerWatch {
  private:
   struct Watched {
     std::size_t process;
-    std::uint64_t life = 0;    ///< The last one that was seen to have joined.
-    std::uint64_t buried = 0;  ///< The last one that has been buried.
-    bool retired = false;      ///< It will never run again, and holds back nobody here.
+    std::uint64_t life = 0;        ///< The last one that was seen to have joined.
+    std::uint64_t cleaned_up = 0;  ///< The last one that has been cleaned up after.
+    bool retired = false;          ///< It will never run again, and holds back nobody here.
   };
 
   void look_at(Watched& peer);
   void set_up(std::size_t process, bool up);
-  void bury(Watched& peer);
+  void clean_up_after(Watched& peer);
   void retire(Watched& peer);
-  /// Takes its links down, and lets the start happen. The door must be locked.
+  /// Takes its links down, and lets the start happen. The change lock must be held.
   void go_on_without(std::size_t process);
   void wake_everyone();
 

@@ -60,14 +60,14 @@ void Run::join(const LoadOptions& options, const Launch& how) {
     }
   }
   add_executors();
-  steward_.emplace(assembly(), *state_);
+  life_cycle_.emplace(assembly(), *state_);
   if (how.simulated) {
     auto simulator =
-        std::make_unique<Simulator>(executors_, *steward_, *state_, simulated_now_, how.seed);
+        std::make_unique<Simulator>(executors_, *life_cycle_, *state_, simulated_now_, how.seed);
     simulator_ = simulator.get();
     driver_ = std::move(simulator);
   } else {
-    driver_ = std::make_unique<Threads>(executors_, *steward_,
+    driver_ = std::make_unique<Threads>(executors_, *life_cycle_,
                                         PeerWatch{*memory_, builder, *state_}, *state_);
   }
   memory_->finish_joining();
@@ -167,7 +167,7 @@ void Run::run_once(std::string_view name, Duration timeout) {
 
 void Run::request_stop() noexcept {
   state_->stop_requested = true;
-  state_->ring_steward();
+  state_->wake_life_cycle();
 }
 
 bool Run::wait(Duration timeout) {

@@ -13,7 +13,7 @@
 #include "assembly/prepare.hpp"
 #include "execution/executor.hpp"
 #include "life/driver.hpp"
-#include "life/steward.hpp"
+#include "life/life_cycle.hpp"
 
 namespace takt::detail {
 
@@ -69,7 +69,7 @@ class Run {
   std::optional<RunState> state_;
   std::deque<BridgeTask> bridges_;
   std::map<std::size_t, Executor> executors_;
-  std::optional<Steward> steward_;
+  std::optional<LifeCycle> life_cycle_;
   std::unique_ptr<Driver> driver_;
   Simulator* simulator_ = nullptr;
   std::atomic<bool> started_{false};

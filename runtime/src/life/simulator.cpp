@@ -22,9 +22,9 @@ void Simulator::Thread::wake() {
   }
 }
 
-Simulator::Simulator(std::map<std::size_t, Executor>& executors, Steward& steward, RunState& state,
-                     Time& now, std::optional<std::uint64_t> seed)
-    : steward_{&steward}, state_{&state}, now_{&now}, loops_{state.deployment.plan} {
+Simulator::Simulator(std::map<std::size_t, Executor>& executors, LifeCycle& life_cycle,
+                     RunState& state, Time& now, std::optional<std::uint64_t> seed)
+    : life_cycle_{&life_cycle}, state_{&state}, now_{&now}, loops_{state.deployment.plan} {
   if (seed) {
     random_.emplace(*seed);
   }
@@ -68,8 +68,8 @@ bool Simulator::advance(Time limit) {
     return false;
   }
   const Time next = started_ && !events_.empty() ? events_.begin()->time : never;
-  const bool steward_rung = started_ && steward_->bell().rung();
-  const Time time = steward_rung ? *now_ : std::min(next, steward_due_);
+  const bool life_cycle_rung = started_ && life_cycle_->bell().rung();
+  const Time time = life_cycle_rung ? *now_ : std::min(next, life_cycle_due_);
   if (time == never || time > limit) {
     *now_ = limit != never && started_ ? std::max(*now_, limit) : *now_;
     return false;
@@ -79,8 +79,8 @@ bool Simulator::advance(Time limit) {
     loops_.on_progress();
   }
   advancing_ = true;
-  if (steward_rung || steward_due_ < next) {
-    steward_due_ = steward_->attend();
+  if (life_cycle_rung || life_cycle_due_ < next) {
+    life_cycle_due_ = life_cycle_->attend();
   } else {
     turn(*events_.begin()->processor);
   }
@@ -201,7 +201,7 @@ bool Simulator::wait(Duration timeout) {
     }
     // Nothing will ever happen again.
     state_->stop_requested = true;
-    state_->ring_steward();
+    state_->wake_life_cycle();
   }
   return state_->phase == RunPhase::ended;
 }

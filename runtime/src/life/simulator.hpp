@@ -10,8 +10,8 @@
 
 #include "execution/executor.hpp"
 #include "life/driver.hpp"
+#include "life/life_cycle.hpp"
 #include "life/loop_detector.hpp"
-#include "life/steward.hpp"
 
 namespace takt::detail {
 
@@ -22,7 +22,7 @@ namespace takt::detail {
 class Simulator final : public Driver, public Stepper {
  public:
   /// `now` is the time that the run's clock shows.
-  Simulator(std::map<std::size_t, Executor>& executors, Steward& steward, RunState& state,
+  Simulator(std::map<std::size_t, Executor>& executors, LifeCycle& life_cycle, RunState& state,
             Time& now, std::optional<std::uint64_t> seed);
 
   void start() override;
@@ -79,7 +79,7 @@ class Simulator final : public Driver, public Stepper {
   void complete(Thread& thread);
   Duration cost_of(const Method& method);
 
-  Steward* steward_;
+  LifeCycle* life_cycle_;
   RunState* state_;
   Time* now_;
   LoopDetector loops_;
@@ -87,7 +87,7 @@ class Simulator final : public Driver, public Stepper {
   std::deque<Processor> processors_;
   std::deque<Thread> threads_;
   std::set<Event> events_;  ///< One for each processor.
-  Time steward_due_ = never;
+  Time life_cycle_due_ = never;
   std::uint64_t serial_ = 0;
   std::uint64_t completed_ = 0;
   bool started_ = false;

@@ -71,9 +71,9 @@ bool runs_users_code(const Plan& plan, const ThreadPlan& thread) {
 
 }  // namespace
 
-Threads::Threads(std::map<std::size_t, Executor>& executors, Steward& steward, PeerWatch peers,
+Threads::Threads(std::map<std::size_t, Executor>& executors, LifeCycle& life_cycle, PeerWatch peers,
                  RunState& state)
-    : executors_{&executors}, steward_{&steward}, peers_{std::move(peers)}, state_{&state} {
+    : executors_{&executors}, life_cycle_{&life_cycle}, peers_{std::move(peers)}, state_{&state} {
   for (auto& [thread, executor] : executors) {
     if (executor.plan().external) {
       externals_[thread];
@@ -135,7 +135,7 @@ void Threads::start() {
 
   if (mistakes_.has_errors()) {
     state_->stop_requested = true;
-    state_->ring_steward();
+    state_->wake_life_cycle();
   } else if (has_priority) {
     // The bulk of the work is done here, at no priority.
     keep_memory_resident();
@@ -233,14 +233,14 @@ void Threads::work(Executor& executor) {
 void Threads::steer() {
   while (true) {
     peers_.look();
-    Time wake = steward_->attend();
+    Time wake = life_cycle_->attend();
     if (state_->phase == RunPhase::ended) {
       break;
     }
     if (peers_.has_peers()) {
       wake = std::min(wake, after(Clock{}.now(), PeerWatch::interval));
     }
-    steward_->bell().sleep(wake);
+    life_cycle_->bell().sleep(wake);
   }
   announce([&] { ended_ = true; });
 }

@@ -10,15 +10,15 @@
 #include "execution/executor.hpp"
 #include "life/bell_relay.hpp"
 #include "life/driver.hpp"
+#include "life/life_cycle.hpp"
 #include "life/peer_watch.hpp"
-#include "life/steward.hpp"
 
 namespace takt::detail {
 
-/// Runs each executor on a thread of its own, and the steward on one more.
+/// Runs each executor on a thread of its own, and the life cycle on one more.
 class Threads final : public Driver {
  public:
-  Threads(std::map<std::size_t, Executor>& executors, Steward& steward, PeerWatch peers,
+  Threads(std::map<std::size_t, Executor>& executors, LifeCycle& life_cycle, PeerWatch peers,
           RunState& state);
   Threads(const Threads&) = delete;
   Threads& operator=(const Threads&) = delete;
@@ -41,7 +41,7 @@ class Threads final : public Driver {
   void announce(Change change);
 
   std::map<std::size_t, Executor>* executors_;
-  Steward* steward_;
+  LifeCycle* life_cycle_;
   PeerWatch peers_;
   RunState* state_;
   std::map<std::size_t, std::mutex> externals_;

@@ -47,9 +47,10 @@ class Supervisor::Family {
         log_{&log} {
     for (const std::size_t process : processes) {
       const std::string& node = plan_.nodes[plan_.processes[process].node].name;
-      const Membership::Request seat{.name = {plan_.name, node, instance_}, .group = plan_.group};
-      Membership& membership = seats_.try_emplace(node, seat).first->second;
-      membership.unlock_door();
+      const Membership::Request request{.name = {plan_.name, node, instance_},
+                                        .group = plan_.group};
+      Membership& membership = memberships_.try_emplace(node, request).first->second;
+      membership.unlock_changes();
       closed_on_fork_.add(membership.control());
       members_.emplace_back(process, plan_.processes[process], membership);
     }
@@ -70,15 +71,16 @@ class Supervisor::Family {
   Report report() {
     const std::scoped_lock lock{view_mutex_};
     if (!view_) {
-      view_ = View::attach(plan_.name, seats_.size() == 1 ? seats_.begin()->first : "", instance_);
+      view_ = View::attach(plan_.name, memberships_.size() == 1 ? memberships_.begin()->first : "",
+                           instance_);
     }
     return view_ ? view_->report() : Report{.system = plan_.name};
   }
 
  private:
   struct Member {
-    Member(std::size_t index, const ProcessPlan& planned, Membership& seat)
-        : process{index}, plan{planned}, node{seat} {}
+    Member(std::size_t index, const ProcessPlan& planned, Membership& membership)
+        : process{index}, plan{planned}, node{membership} {}
 
     std::size_t process;
     const ProcessPlan& plan;
@@ -244,7 +246,7 @@ class Supervisor::Family {
   std::vector<std::string> arguments_;
   Log* log_;
   OwnProgram program_;
-  std::map<std::string, Membership> seats_;
+  std::map<std::string, Membership> memberships_;
   ClosedOnFork closed_on_fork_;
   std::deque<Member> members_;
   const std::atomic<bool>* stop_requested_ = nullptr;

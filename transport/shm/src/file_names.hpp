@@ -22,7 +22,7 @@ bool matches_control_file(const NodeName& name, std::string_view file);
 std::vector<std::filesystem::path> entries_of(const std::filesystem::path& folder);
 
 // The bytes of the control file that are locked.
-inline constexpr std::size_t door_byte = 0;
+inline constexpr std::size_t change_lock_byte = 0;
 inline constexpr std::size_t keeper_byte = 1;
 inline constexpr std::size_t first_process_byte = 2;
 /// The keeper locks one of these for each process that will never run again.

@@ -67,10 +67,10 @@ Membership::Membership(const Request& request)
       shared_{request.shared},
       group_{group_id(request.group)} {
   enter();
-  const bool seated = request.process == keeper
+  const bool placed = request.process == keeper
                           ? !any_alive() && set_lock(control(), keeper_byte, F_WRLCK)
                           : set_lock(control(), first_process_byte + request.process, F_WRLCK);
-  if (!seated) {
+  if (!placed) {
     throw SegmentError{
         "it is already running on this machine; stop it, or give this copy an instance name or "
         "this system another 'name'"};
@@ -80,7 +80,7 @@ Membership::Membership(const Request& request)
 void Membership::enter() {
   while (true) {
     control_ = open_or_create(stem_);
-    if (!lock_door(30s)) {
+    if (!lock_changes(30s)) {
       throw SegmentError{
           "another of its processes has stalled while starting or stopping; if it is stopped or in "
           "a debugger, let it continue, and otherwise kill it"};
@@ -111,12 +111,12 @@ void Membership::enter() {
 
 Membership::~Membership() {
   // A forked child may share the descriptor, so closing it would not be enough. Of several that
-  // leave at once, the last to unlock finds nobody alive, and no other needs to wait for the door.
+  // leave at once, the last to unlock finds nobody alive, and no other waits for the change lock.
   set_lock(control(), keeper_byte, F_UNLCK, 0);
-  if (shared_ && !any_alive() && lock_door(2s) && !any_alive() && !is_unlinked()) {
+  if (shared_ && !any_alive() && lock_changes(2s) && !any_alive() && !is_unlinked()) {
     remove_files();
   }
-  unlock_door();
+  unlock_changes();
 }
 
 bool Membership::is_trusted(int file) const {
@@ -215,9 +215,9 @@ void Membership::await_keepers_end() const {
   }
 }
 
-bool Membership::lock_door(Duration patience) {
+bool Membership::lock_changes(Duration patience) {
   const Time deadline = after(Clock{}.now(), patience);
-  while (!set_lock(control(), door_byte, F_WRLCK)) {
+  while (!set_lock(control(), change_lock_byte, F_WRLCK)) {
     if (Clock{}.now() >= deadline) {
       return false;
     }
@@ -226,8 +226,8 @@ bool Membership::lock_door(Duration patience) {
   return true;
 }
 
-void Membership::unlock_door() {
-  set_lock(control(), door_byte, F_UNLCK);
+void Membership::unlock_changes() {
+  set_lock(control(), change_lock_byte, F_UNLCK);
 }
 
 void Membership::remove_data_files() {

@@ -30,21 +30,21 @@ NodeMemory::NodeMemory(const Deployment& deployment, Builder& builder, Clock clo
   life_ = own.lives.fetch_add(1, std::memory_order_seq_cst) + 1;
   own.end.store(never);
   own.stop.store(never);
-  Surroundings surroundings{clock, control_.bells()};
+  WiringContext context{clock, control_.bells()};
   if (clock.simulated()) {
-    surroundings.patience = UINT32_MAX;
+    context.patience = UINT32_MAX;
   }
   for (const auto& [group, memory] : mapped) {
-    builder.attach(*group, memory, surroundings, restarted());
+    builder.attach(*group, memory, context, restarted());
   }
   if (restarted()) {
-    builder.bury(process_);
+    builder.clean_up_after(process_);
   }
 }
 
 void NodeMemory::finish_joining() {
   control_.process(process_).joined.store(life_, std::memory_order_seq_cst);
-  membership_.unlock_door();
+  membership_.unlock_changes();
 }
 
 std::byte* NodeMemory::map(int file, std::string catalog, std::size_t bytes) {

@@ -37,7 +37,7 @@ class AddressedWiring final : public EventWiring {
       sources.add(place.producer, reader_at(place, rules()));
     }
     if (shape().order == Order::timestamp) {
-      sources.order_by_timestamp(shape().reorder_window, surroundings().clock,
+      sources.order_by_timestamp(shape().reorder_window, context().clock,
                                  consumer_counters(consumer).journal);
     }
     return std::make_unique<LaneReceiver>(consumer_setup(consumer), std::move(sources));
@@ -73,7 +73,7 @@ class AddressedWiring final : public EventWiring {
     return counts;
   }
 
-  void bury_consumer(std::size_t consumer) override {
+  void clean_up_after_consumer(std::size_t consumer) override {
     if (shape().on_restart == OnRestart::discard) {
       for (const Place& place : places_[consumer]) {
         reader_at(place, {}).leave();

@@ -200,7 +200,7 @@ class AnycastReceiver final : public Receiver {
   Status adopt(Inlet& orphan) {
     const bool closed = broker_ || orphan.lane.closed();
     orphan.lane.follow();
-    if (!orphan.lane.stirred()) {
+    if (!orphan.lane.was_written()) {
       return closed ? Status::closed : Status::empty;
     }
     if (orphan.claim.try_take(index()) == Claim::Result::refused) {

@@ -84,7 +84,7 @@ class AnycastWiring final : public EventWiring {
     return counts;
   }
 
-  void bury_consumer(std::size_t consumer) override {
+  void clean_up_after_consumer(std::size_t consumer) override {
     abandon_claims(consumer);
     if (roster().has(consumer)) {
       roster().set(consumer,
@@ -161,7 +161,7 @@ class AnycastWiring final : public EventWiring {
                              LaneRules{.on_restart = shape().on_restart}});
     }
     if (shape().order == Order::timestamp) {
-      sources.order_by_timestamp(shape().reorder_window, surroundings().clock,
+      sources.order_by_timestamp(shape().reorder_window, context().clock,
                                  broker_state().latest_stamp);
     }
     std::vector<Broker::Taker> takers;

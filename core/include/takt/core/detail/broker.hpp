@@ -122,7 +122,7 @@ class Broker {
       }
       nothing = lane.closed() ? nothing : Status::empty;
       lane.follow();
-      if (lane.stirred()) {
+      if (lane.was_written()) {
         return Status::ok;
       }
     }

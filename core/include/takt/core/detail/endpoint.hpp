@@ -73,16 +73,16 @@ class alignas(separation) End {
   std::size_t bell() const { return bell_; }
 
   /// Tells every end on the other side that wants to hear.
-  void notify_all() { audience_.notify_all(); }
+  void notify_all() { notifier_group_.notify_all(); }
 
   /// For a bridge, which moves messages in bursts: from now on the other side may not hear of them
   /// until flush_signals(). A thread that is woken for each would take the processor for each.
-  void defer_signals() { owed_.resize(audience_.notifiers().size()); }
+  void defer_signals() { owed_.resize(notifier_group_.notifiers().size()); }
 
   void flush_signals() {
     for (std::size_t other = 0; other < owed_.size(); ++other) {
       if (std::exchange(owed_[other].owed, false)) {
-        audience_.notifiers()[other].notify();
+        notifier_group_.notifiers()[other].notify();
       }
     }
   }
@@ -93,8 +93,8 @@ class alignas(separation) End {
   void notify(std::size_t other) {
     if (other < owed_.size()) {
       owed_[other].owed = true;
-    } else if (other < audience_.notifiers().size()) {
-      audience_.notifiers()[other].notify();
+    } else if (other < notifier_group_.notifiers().size()) {
+      notifier_group_.notifiers()[other].notify();
     }
   }
 
@@ -118,7 +118,7 @@ class alignas(separation) End {
   };
 
   EndSetup setup_;
-  Audience audience_{std::move(setup_.notifiers), setup_.armings};
+  NotifierGroup notifier_group_{std::move(setup_.notifiers), setup_.armings};
   std::size_t bell_ = 0;
   HotVector<Debt> owed_;  ///< For each notifier, if signals are deferred.
 };

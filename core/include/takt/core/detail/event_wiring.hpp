@@ -80,7 +80,7 @@ class EventWiring : public Wiring {
     return observer;
   }
 
-  void bury_producer(std::size_t producer) final {
+  void clean_up_after_producer(std::size_t producer) final {
     for (Outlet& outlet : outlets(producer, false)) {
       outlet.lane.resume(unfinished_send(producer_counters(producer).journal));
       if (shape().deadlines) {
@@ -121,7 +121,7 @@ class EventWiring : public Wiring {
   }
 
   LaneRules rules() const {
-    return {surroundings().clock, shape().release_after, shape().expire_after, shape().on_restart,
+    return {context().clock, shape().release_after, shape().expire_after, shape().on_restart,
             shape().deadlines};
   }
 

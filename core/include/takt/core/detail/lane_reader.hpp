@@ -136,7 +136,7 @@ class alignas(separation) LaneReader {
   }
 
   /// Whether the slot at the cursor has a message, or has had one since. Writes nothing.
-  bool stirred() const {
+  bool was_written() const {
     const std::uint64_t reached = ring_.look();
     return RingReader::status_of(reached) == Status::ok ||
            (ring_.out_of_place(reached) && is_after(written(), count()));

@@ -69,7 +69,7 @@ class Signal {
       fence(std::memory_order_seq_cst);
       return;
     }
-    // Pairs with the light fences in Notifier::notify() and Audience::notify_all().
+    // Pairs with the light fences in Notifier::notify() and NotifierGroup::notify_all().
     if (!heavy_fence()) {
       unarmed_ = always_fenced;
     }
@@ -77,7 +77,7 @@ class Signal {
 
   void count_arming() {
     if (armings_ != nullptr) {
-      // Release: Audience::notify_each() finds the signal armed if it finds this count.
+      // Release: NotifierGroup::notify_each() finds the signal armed if it finds this count.
       armings_->fetch_add(1, std::memory_order_release);
     }
   }
@@ -107,7 +107,7 @@ class Notifier {
   }
 
  private:
-  friend class Audience;
+  friend class NotifierGroup;
 
   bool is_quiet() const { return word_->load(std::memory_order_relaxed) == quiet_; }
 
@@ -136,10 +136,10 @@ class Notifier {
 /// One thread's means of telling any number of waiters about a change, mostly with one load.
 ///
 /// Progress: wait-free.
-class Audience {
+class NotifierGroup {
  public:
   /// `armings` is the count that the waiters share, if there are several.
-  Audience(HotVector<Notifier> notifiers, const Word* armings)
+  NotifierGroup(HotVector<Notifier> notifiers, const Word* armings)
       : notifiers_{std::move(notifiers)}, armings_{armings} {
     zero_.store(0, std::memory_order_relaxed);
     if (notifiers_.size() == 1) {
@@ -147,8 +147,8 @@ class Audience {
       quiet_ = notifiers_.front().quiet_;
     }
   }
-  Audience(const Audience&) = delete;
-  Audience& operator=(const Audience&) = delete;
+  NotifierGroup(const NotifierGroup&) = delete;
+  NotifierGroup& operator=(const NotifierGroup&) = delete;
 
   std::span<Notifier> notifiers() { return notifiers_; }
 

@@ -79,7 +79,7 @@ class Sources {
     for (std::size_t left = merge_ ? 0 : lanes_.size(); left != 0; --left) {
       RingReader* const ring = lanes_[next_].direct();
       const std::uint64_t reached = ring != nullptr ? ring->look() : 0;
-      if (reached != phase::filled && (ring == nullptr || lanes_[next_].stirred())) {
+      if (reached != phase::filled && (ring == nullptr || lanes_[next_].was_written())) {
         break;
       }
       chosen_ = next_;

@@ -40,7 +40,7 @@ class StateWiring final : public Wiring {
   }
 
   std::unique_ptr<Receiver> receiver(std::size_t consumer) override {
-    bury_consumer(consumer);
+    clean_up_after_consumer(consumer);
     switch (shape().realtime) {
       case Realtime::writer:
         return make_receiver(consumer, CopyingReader{layout(), memory()});
@@ -83,7 +83,7 @@ class StateWiring final : public Wiring {
     return channel;
   }
 
-  void bury_consumer(std::size_t consumer) override {
+  void clean_up_after_consumer(std::size_t consumer) override {
     if (shape().realtime == Realtime::both) {
       double_buffer_reader(consumer).recover();
     } else if (shape().realtime == Realtime::reader) {
@@ -92,7 +92,7 @@ class StateWiring final : public Wiring {
     }
   }
 
-  void bury_producer(std::size_t /*producer*/) override { notify_ends(); }
+  void clean_up_after_producer(std::size_t /*producer*/) override { notify_ends(); }
 
   void destroy_queued() override { StateCells{layout(), memory()}.vacate_all(); }
 

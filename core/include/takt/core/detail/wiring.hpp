@@ -17,7 +17,7 @@
 namespace takt::detail {
 
 /// What the ends of all channels in one process have in common.
-struct Surroundings {
+struct WiringContext {
   Clock clock;
   std::span<Bell> bells;  ///< The same bells, in the same order, in every process.
   std::uint32_t patience = Notifier::default_patience;
@@ -57,9 +57,9 @@ class Wiring {
   std::size_t bytes() const { return offsets_.end(); }
 
   /// Writes nothing. `memory` is aligned to `separation`, and outlives this and all ends.
-  void attach(std::byte* memory, Surroundings surroundings) {
+  void attach(std::byte* memory, WiringContext context) {
     memory_ = memory;
-    surroundings_ = surroundings;
+    context_ = context;
   }
 
   virtual std::unique_ptr<Sender> sender(std::size_t producer) = 0;
@@ -105,10 +105,10 @@ class Wiring {
   }
 
   /// Frees what a dead consumer held. The caller makes sure that its successor has not started.
-  virtual void bury_consumer(std::size_t /*consumer*/) {}
+  virtual void clean_up_after_consumer(std::size_t /*consumer*/) {}
 
   /// The same for a producer: finishes or undoes the send in which it died.
-  virtual void bury_producer(std::size_t /*producer*/) {}
+  virtual void clean_up_after_producer(std::size_t /*producer*/) {}
 
   /// Destroys the messages that nobody took. Call it once, when no end is in use.
   virtual void destroy_queued() {}
@@ -123,7 +123,7 @@ class Wiring {
   /// For the derived constructor to add its parts.
   Offsets& offsets() { return offsets_; }
   std::byte* memory() const { return memory_; }
-  const Surroundings& surroundings() const { return surroundings_; }
+  const WiringContext& context() const { return context_; }
 
   EndCounters& producer_counters(std::size_t producer) const {
     return at<EndCounters>(memory_, counters_)[producer];
@@ -133,7 +133,7 @@ class Wiring {
   }
 
   Notifier producer_notifier(std::size_t producer) const {
-    return {signal(producer), surroundings_.bells, surroundings_.patience};
+    return {signal(producer), context_.bells, context_.patience};
   }
   Notifier consumer_notifier(std::size_t consumer) const {
     return producer_notifier(shape_.producers + consumer);
@@ -200,8 +200,8 @@ class Wiring {
 
   EndSetup end_setup(std::size_t index, std::size_t end) const {
     return {.index = index,
-            .clock = surroundings_.clock,
-            .bells = surroundings_.bells,
+            .clock = context_.clock,
+            .bells = context_.bells,
             .signal = Signal{signal(end), armings_of_side(end)},
             .times_wanted = times_wanted(),
             .counters = &producer_counters(end)};
@@ -214,7 +214,7 @@ class Wiring {
   std::size_t signals_;
   std::size_t counters_;
   std::byte* memory_ = nullptr;
-  Surroundings surroundings_;
+  WiringContext context_;
 };
 
 }  // namespace takt::detail

@@ -35,14 +35,15 @@ class Builder {
   Wiring* wiring(std::size_t channel) const { return wirings_[channel].get(); }
 
   /// `used` says that an earlier life of this process may have left objects there.
-  void attach(const ChannelGroup& group, std::byte* memory, const Surroundings& surroundings,
+  void attach(const ChannelGroup& group, std::byte* memory, const WiringContext& context,
               bool used);
 
   /// Frees what the ends of a dead process held. Its successor must not have made its own yet.
-  void bury(std::size_t process);
+  void clean_up_after(std::size_t process);
 
-  /// Closes the outputs that a buried process had in a group, and makes its inputs leave, as if it
-  /// had finished. It must never run again, and one process at a time may do this.
+  /// Closes the outputs that a dead process had in a group, and makes its inputs leave, as if it
+  /// had finished. Call clean_up_after() first. It must never run again, and one process at a time
+  /// may do this.
   void retire(std::size_t process, const ChannelGroup& group);
 
   /// Destroys the objects that nobody took. No end may be in use.

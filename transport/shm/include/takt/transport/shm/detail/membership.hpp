@@ -11,13 +11,13 @@
 
 namespace takt::detail {
 
-/// A seat among a node's processes. The last to leave removes the files.
+/// A process's place among those of its node. The last to leave removes the files.
 ///
-/// Joining, leaving and burying the dead happen behind one more lock, the door. Nothing waits for
-/// it once the system runs.
+/// A process joins, leaves, or cleans up after a dead one only while it holds the node's change
+/// lock. Nothing waits for that lock once the system runs.
 class Membership : public NodeFiles {
  public:
-  /// The seat of whoever keeps the files while processes come and go.
+  /// The place of whoever keeps the files while processes come and go.
   static constexpr std::size_t keeper = SIZE_MAX;
 
   struct Request {
@@ -28,14 +28,14 @@ class Membership : public NodeFiles {
     std::optional<std::string> group;
   };
 
-  /// Removes what a crash has left, and returns with the door locked. Throws SegmentError if the
-  /// seat is taken, or the files are another user's and in use or impossible to remove.
+  /// Removes what a crash has left, and returns with the change lock held. Throws SegmentError if
+  /// the place is taken, or the files are another user's and in use or impossible to remove.
   explicit Membership(const Request& request);
   Membership(const Membership&) = delete;
   Membership& operator=(const Membership&) = delete;
   ~Membership();
 
-  /// Opens or creates a group's file. The door must be locked.
+  /// Opens or creates a group's file. The change lock must be held.
   int data(std::size_t group);
 
   /// The control file, opened once more. A mapping keeps the locks of its descriptor alive, also in
@@ -51,8 +51,8 @@ class Membership : public NodeFiles {
   /// A dying keeper has its lock until its last thread has gone. This waits briefly for that.
   void await_keepers_end() const;
 
-  bool lock_door(Duration patience);
-  void unlock_door();
+  bool lock_changes(Duration patience);
+  void unlock_changes();
 
  private:
   Descriptor open_or_create(const std::string& name) const;

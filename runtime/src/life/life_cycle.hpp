@@ -14,9 +14,9 @@ namespace takt::detail {
 /// After a stop, components finish as their inputs close. Where that ends early (in a cycle, or
 /// behind a producer that stays open), all threads come to rest; the component furthest upstream
 /// is then told to finish, and so on, until none is left or the time for draining is up.
-class Steward {
+class LifeCycle {
  public:
-  Steward(Assembly& assembly, RunState& state);
+  LifeCycle(Assembly& assembly, RunState& state);
 
   Bell& bell() const;
 

@@ -1,4 +1,4 @@
-#include "life/steward.hpp"
+#include "life/life_cycle.hpp"
 
 #include <algorithm>
 
@@ -24,18 +24,18 @@ bool has_lasting_externals(const Deployment& deployment) {
 
 }  // namespace
 
-Steward::Steward(Assembly& assembly, RunState& state)
+LifeCycle::LifeCycle(Assembly& assembly, RunState& state)
     : assembly_{&assembly},
       state_{&state},
       externals_go_on_{has_lasting_externals(state.deployment)},
       order_{finishing_order(state.deployment.plan)},
       rests_(state.deployment.plan.threads.size()) {}
 
-Bell& Steward::bell() const {
+Bell& LifeCycle::bell() const {
   return state_->control.bells()[state_->control.process_bell(state_->deployment.process)];
 }
 
-Time Steward::attend() {
+Time LifeCycle::attend() {
   bell().silence();
   log_refusals();
   const Time now = state_->clock.now();
@@ -67,7 +67,7 @@ Time Steward::attend() {
   return state_->phase == RunPhase::draining ? after(now, drain_poll) : never;
 }
 
-Ending Steward::reason_to_end(Time now) const {
+Ending LifeCycle::reason_to_end(Time now) const {
   // Read first: components that have finished because of a stop must not pass for its cause.
   const bool required_finished = state_->required_finished;
   const bool all_finished = state_->unfinished == 0;
@@ -90,7 +90,7 @@ Ending Steward::reason_to_end(Time now) const {
                                                                              : Ending::none;
 }
 
-void Steward::begin_drain(Ending ending, Time now) {
+void LifeCycle::begin_drain(Ending ending, Time now) {
   state_->ending = ending;
   state_->control.process(state_->deployment.process).stop.store(std::min(now, state_->end_time()));
   drain_until_ = after(now, state_->deployment.plan.drain);
@@ -102,7 +102,7 @@ void Steward::begin_drain(Ending ending, Time now) {
   enter(RunPhase::draining);
 }
 
-void Steward::drain(Time now) {
+void LifeCycle::drain(Time now) {
   const bool all_finished = state_->unfinished == 0;
   if (now >= drain_until_ || (all_finished && state_->lingering == 0 && is_at_rest(now, false))) {
     enter(RunPhase::finishing);
@@ -111,7 +111,7 @@ void Steward::drain(Time now) {
   }
 }
 
-bool Steward::drains_too(std::size_t process, Time now) const {
+bool LifeCycle::drains_too(std::size_t process, Time now) const {
   if (process == state_->deployment.process) {
     return true;
   }
@@ -125,7 +125,7 @@ bool Steward::drains_too(std::size_t process, Time now) const {
 
 /// A thread rings another before it rests, and stops resting before it takes in a ring. So if two
 /// passes find every bell silent and every thread in the same rest, no message is on its way.
-bool Steward::is_at_rest(Time now, bool whole_node) {
+bool LifeCycle::is_at_rest(Time now, bool whole_node) {
   const std::vector<ThreadPlan>& threads = state_->deployment.plan.threads;
   for (const bool second_pass : {false, true}) {
     for (std::size_t thread = 0; thread < threads.size(); ++thread) {
@@ -146,7 +146,7 @@ bool Steward::is_at_rest(Time now, bool whole_node) {
   return true;
 }
 
-void Steward::finish_furthest_upstream(Time now) {
+void LifeCycle::finish_furthest_upstream(Time now) {
   const Deployment& deployment = state_->deployment;
   for (; passed_ < order_.size(); ++passed_) {
     const std::size_t index = order_[passed_];
@@ -164,12 +164,12 @@ void Steward::finish_furthest_upstream(Time now) {
   }
 }
 
-void Steward::enter(RunPhase phase) {
+void LifeCycle::enter(RunPhase phase) {
   state_->phase = phase;
   state_->ring_threads();
 }
 
-void Steward::log_refusals() {
+void LifeCycle::log_refusals() {
   if (!state_->refusals.exchange(false)) {
     return;
   }
