@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include <takt/core/detail/pacer.hpp>
+#include <takt/core/detail/ring/pacer.hpp>
 
 namespace takt::detail {
 namespace {

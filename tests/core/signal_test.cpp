@@ -3,7 +3,7 @@
 #include <random>
 #include <set>
 
-#include <takt/core/detail/signal.hpp>
+#include <takt/core/detail/wake/signal.hpp>
 
 namespace takt::detail {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 #include <thread>
 
-#include <takt/core/detail/state_wiring.hpp>
+#include <takt/core/detail/state/state_wiring.hpp>
 
 #include "core/rig.hpp"
 

@@ -2,8 +2,8 @@
 #include <span>
 
 #include <takt/core/channel.hpp>
-#include <takt/core/detail/lane_reader.hpp>
-#include <takt/core/detail/lane_writer.hpp>
+#include <takt/core/detail/lane/lane_reader.hpp>
+#include <takt/core/detail/lane/lane_writer.hpp>
 #include <takt/core/nbb.hpp>
 
 #include "model/check.hpp"

@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include <takt/core/detail/signal.hpp>
+#include <takt/core/detail/wake/signal.hpp>
 #include <takt/core/nbb.hpp>
 
 #include "model/check.hpp"

@@ -5,7 +5,7 @@
 #include <thread>
 #include <utility>
 
-#include <takt/core/detail/bell.hpp>
+#include <takt/core/detail/wake/bell.hpp>
 
 #include "life/real_time.hpp"
 

@@ -104,6 +104,7 @@ void Threads::announce(Change change) {
 void Threads::start() {
   shield_components_from_sigpipe();
   try {
+    // Users see this name in `ps`, and their scripts may pin the thread by it.
     threads_.push_back(spawn_thread("takt-steward", [this] { steer(); }));
   } catch (const std::system_error& error) {
     state_->phase = RunPhase::ended;

@@ -12,7 +12,7 @@
 
 #include <fmt/format.h>
 
-#include <takt/core/detail/bell.hpp>
+#include <takt/core/detail/wake/bell.hpp>
 
 #include "life/real_time.hpp"
 #include "log/line_queue.hpp"

@@ -3,9 +3,9 @@
 #include <cstddef>
 #include <utility>
 
+#include <takt/core/detail/blocking/queue_monitor.hpp>
 #include <takt/core/detail/codec.hpp>
 #include <takt/core/detail/memory.hpp>
-#include <takt/core/detail/queue_monitor.hpp>
 #include <takt/core/status.hpp>
 #include <takt/core/time.hpp>
 

@@ -4,8 +4,8 @@
 #include <type_traits>
 #include <vector>
 
-#include <takt/core/detail/double_buffer_protocol.hpp>
-#include <takt/core/detail/typed_state.hpp>
+#include <takt/core/detail/state/double_buffer_protocol.hpp>
+#include <takt/core/detail/state/typed_state.hpp>
 
 namespace takt {
 

@@ -9,8 +9,8 @@
 
 #include <takt/core/detail/codec.hpp>
 #include <takt/core/detail/handshake.hpp>
-#include <takt/core/detail/lane_reader.hpp>
-#include <takt/core/detail/lane_writer.hpp>
+#include <takt/core/detail/lane/lane_reader.hpp>
+#include <takt/core/detail/lane/lane_writer.hpp>
 #include <takt/core/loan.hpp>
 
 namespace takt {

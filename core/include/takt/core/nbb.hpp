@@ -7,12 +7,12 @@
 #include <type_traits>
 #include <utility>
 
-#include <takt/core/detail/cell_ring.hpp>
 #include <takt/core/detail/codec.hpp>
 #include <takt/core/detail/envelope.hpp>
-#include <takt/core/detail/ring_reader.hpp>
-#include <takt/core/detail/ring_writer.hpp>
-#include <takt/core/detail/signal.hpp>
+#include <takt/core/detail/ring/cell_ring.hpp>
+#include <takt/core/detail/ring/ring_reader.hpp>
+#include <takt/core/detail/ring/ring_writer.hpp>
+#include <takt/core/detail/wake/signal.hpp>
 #include <takt/core/loan.hpp>
 #include <takt/core/retry.hpp>
 #include <takt/core/status.hpp>

@@ -2,8 +2,8 @@
 
 #include <type_traits>
 
-#include <takt/core/detail/sequence_protocol.hpp>
-#include <takt/core/detail/typed_state.hpp>
+#include <takt/core/detail/state/sequence_protocol.hpp>
+#include <takt/core/detail/state/typed_state.hpp>
 
 namespace takt {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <takt/core/detail/swap_protocol.hpp>
-#include <takt/core/detail/typed_state.hpp>
+#include <takt/core/detail/state/swap_protocol.hpp>
+#include <takt/core/detail/state/typed_state.hpp>
 
 namespace takt {
 

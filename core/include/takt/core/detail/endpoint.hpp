@@ -13,9 +13,9 @@
 #include <takt/core/consumer_set.hpp>
 #include <takt/core/detail/envelope.hpp>
 #include <takt/core/detail/failures.hpp>
-#include <takt/core/detail/ring_reader.hpp>
-#include <takt/core/detail/ring_writer.hpp>
-#include <takt/core/detail/signal.hpp>
+#include <takt/core/detail/ring/ring_reader.hpp>
+#include <takt/core/detail/ring/ring_writer.hpp>
+#include <takt/core/detail/wake/signal.hpp>
 #include <takt/core/status.hpp>
 
 namespace takt::detail {

@@ -3,10 +3,10 @@
 #include <memory>
 #include <utility>
 
-#include <takt/core/detail/addressed_wiring.hpp>
-#include <takt/core/detail/anycast_wiring.hpp>
-#include <takt/core/detail/blocking_wiring.hpp>
-#include <takt/core/detail/state_wiring.hpp>
+#include <takt/core/detail/anycast/anycast_wiring.hpp>
+#include <takt/core/detail/blocking/blocking_wiring.hpp>
+#include <takt/core/detail/events/addressed_wiring.hpp>
+#include <takt/core/detail/state/state_wiring.hpp>
 
 namespace takt::detail {
 

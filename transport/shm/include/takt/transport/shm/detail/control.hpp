@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include <takt/core/detail/bell.hpp>
+#include <takt/core/detail/wake/bell.hpp>
 #include <takt/transport/shm/detail/catalog.hpp>
 #include <takt/transport/shm/detail/histogram.hpp>
 

@@ -1,0 +1,277 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include <takt/core/detail/anycast/claim.hpp>
+#include <takt/core/detail/anycast/roster.hpp>
+#include <takt/core/detail/lane/lane_writer.hpp>
+#include <takt/core/detail/lane/sources.hpp>
+#include <takt/core/detail/wake/signal.hpp>
+
+namespace takt::detail {
+
+/// The tag of a message that the broker has handed on: its producer, and its place in that
+/// producer's lane. The tag is also the broker's journal.
+struct Origin {
+  static constexpr int producer_bits = 20;
+
+  static constexpr std::uint64_t tag(std::size_t producer, std::uint64_t count) {
+    return count / phase::step << producer_bits | producer;
+  }
+  static constexpr std::size_t producer(std::uint64_t tag) {
+    return tag & ((std::uint64_t{1} << producer_bits) - 1);
+  }
+};
+
+/// The virtual broker of Kim, Colmenares and Rim, as one consumer plays it. A consumer whose own
+/// lane is empty tries the claim, and then moves messages from the producers' lanes into the lanes
+/// of all consumers in turn.
+///
+/// A message is committed to the consumer's lane before it is acknowledged in the producer's. If
+/// the broker dies in between, the next one finds that message's tag and acknowledges it.
+///
+/// Threads: each consumer has its own.
+/// Progress: wait-free. While the holder of the claim is stalled, the others get nothing new.
+class Broker {
+ public:
+  struct alignas(separation) Taker {
+    std::size_t consumer;
+    bool remote;
+    LaneWriter lane;
+    Notifier notifier;
+    bool served = false;
+    bool full = false;
+  };
+
+  /// Lane `i` of `sources` is producer `i`'s. `own` is this consumer's place among `takers`.
+  Broker(const ChannelShape& shape, Claim claim, Roster roster, Sources sources,
+         std::vector<Taker> takers, std::size_t own)
+      : shape_{&shape},
+        claim_{claim},
+        roster_{roster},
+        sources_{std::move(sources)},
+        staging_{sources_.make_staging()},
+        takers_{std::move(takers)},
+        own_{own},
+        deals_plain_{!shape.message.variable && shape.message.ops == nullptr &&
+                     std::ranges::count(shape.remote_producers, true) == 0} {
+    if (const Claim::Result result = try_claim(); result != Claim::Result::refused) {
+      if (result == Claim::Result::inherited) {
+        mend_lanes();
+      }
+      signal(claim_.release());
+    }
+  }
+
+  /// Makes one pass if there is work and nobody else is at it. Returns `ok` if that may have made
+  /// room for producers, `closed` once they have no more for this consumer, and otherwise `empty`.
+  Status serve() {
+    due_ = never;
+    if (const Status status = survey(); status != Status::ok) {
+      return status;
+    }
+    const Claim::Result result = try_claim();
+    if (result == Claim::Result::refused) {
+      return Status::empty;
+    }
+    if (result == Claim::Result::inherited) {
+      mend_lanes();
+    }
+    take_over();
+    bool made_room = false;
+    try {
+      made_room = pass();
+    } catch (...) {  // From a message's move constructor. The message stays where it was.
+      signal(claim_.release());
+      throw;
+    }
+    signal(claim_.release());
+    return made_room ? Status::ok : Status::empty;
+  }
+
+  /// When time alone may give the next pass something to move.
+  Time due() const { return due_; }
+
+  /// Whether the message with this tag was sent before its producer restarted under `discard`.
+  bool is_stale(std::uint64_t tag) const {
+    const std::size_t producer = Origin::producer(tag);
+    if (shape_->on_restart != OnRestart::discard || producer >= sources_.lanes().size()) {
+      return false;
+    }
+    const Word& fresh_from = sources_.lanes()[producer].notices().fresh_from;
+    const std::uint64_t fresh = fresh_from.load(std::memory_order_relaxed);
+    return fresh != 0 && is_after(Origin::tag(producer, fresh), tag);
+  }
+
+ private:
+  bool can_take(const Taker& taker, std::size_t producer) const {
+    return !taker.remote || !is_remote_producer(*shape_, producer);
+  }
+
+  /// Looks for work without the claim, so that idle consumers write nothing.
+  Status survey() {
+    Status nothing = Status::closed;
+    for (std::size_t producer = 0; producer < sources_.lanes().size(); ++producer) {
+      LaneReader& lane = sources_.lanes()[producer];
+      if (!can_take(takers_[own_], producer)) {
+        continue;
+      }
+      nothing = lane.closed() ? nothing : Status::empty;
+      lane.follow();
+      if (lane.was_written()) {
+        return Status::ok;
+      }
+    }
+    return nothing;
+  }
+
+  Claim::Result try_claim() { return claim_.try_take(takers_[own_].consumer); }
+
+  /// The last broker died at work, or the memory holds anything at all.
+  void mend_lanes() {
+    for (LaneReader& source : sources_.lanes()) {
+      source.mend_place();
+    }
+    for (Taker& taker : takers_) {
+      taker.lane.attach();
+      finish_transfer(taker.lane);
+      taker.served = true;
+    }
+  }
+
+  void take_over() {
+    sources_.follow();
+    for (Taker& taker : takers_) {
+      taker.full = !roster_.has(taker.consumer);
+      taker.lane.follow();
+    }
+  }
+
+  void finish_transfer(LaneWriter& lane) {
+    const Word& last = *at<Word>(lane.ring().value_before(1), lane.layout().first_tag);
+    const std::uint64_t tag = last.load(std::memory_order_relaxed);
+    const std::size_t producer = Origin::producer(tag);
+    if (lane.last_is_whole() && producer < sources_.lanes().size()) {
+      LaneReader& source = sources_.lanes()[producer];
+      if (tag == Origin::tag(producer, source.count())) {
+        source.release();
+      }
+    }
+  }
+
+  bool pass() {
+    bool moved = false;
+    next_ = own_;
+    std::size_t refusals = 0;
+    const std::size_t most = takers_.size() * takers_.front().lane.ring().capacity();
+    const std::size_t dealt = deals_plain_ ? deal_plain(most) : 0;
+    moved = dealt != 0;
+    for (std::size_t left = most - dealt + sources_.lanes().size(); left != 0; --left) {
+      if (sources_.select() != Status::ok) {
+        due_ = sources_.due();
+        break;
+      }
+      if (Taker* const taker = next_taker(sources_.chosen().front().size())) {
+        moved = transfer(*taker) || moved;
+        refusals = 0;
+      } else if (sources_.by_timestamp() || !is_remote_producer(*shape_, sources_.producer()) ||
+                 ++refusals == sources_.lanes().size()) {
+        break;
+      } else {
+        sources_.pass_turn();
+      }
+    }
+    return sources_.dropped_some() || moved;
+  }
+
+  /// A short cut through pass(), for as long as the next message is a plain one.
+  std::size_t deal_plain(std::size_t most) {
+    const std::size_t size = shape_->message.size;
+    for (std::size_t dealt = 0; dealt < most; ++dealt) {
+      Taker* const taker = next_taker(size);
+      RingReader* const source = taker != nullptr ? sources_.next_ring() : nullptr;
+      if (source == nullptr) {
+        next_ = taker != nullptr ? static_cast<std::size_t>(taker - takers_.data()) : next_;
+        return dealt;
+      }
+      RingWriter& ring = taker->lane.ring();
+      ring.prefetch<cache_line - sizeof(Word)>();
+      plain_copy(ring.begin(), source->value(), size);
+      taker->lane.tag(0).store(Origin::tag(sources_.producer(), source->count()),
+                               std::memory_order_relaxed);
+      ring.commit();
+      source->finish();
+      taker->served = true;
+    }
+    return most;
+  }
+
+  Taker* next_taker(std::size_t size) {
+    for (std::size_t left = takers_.size(); left != 0; --left) {
+      Taker& taker = takers_[next_];
+      next_ = next_ + 1 < takers_.size() ? next_ + 1 : 0;
+      if (!taker.full && can_take(taker, sources_.producer())) {
+        taker.full = taker.lane.room(size) != Status::ok;
+        if (!taker.full) {
+          return &taker;
+        }
+      }
+    }
+    return nullptr;
+  }
+
+  bool transfer(Taker& taker) {
+    LaneReader& source = sources_.chosen();
+    if (!source.show(message_, staging_.data())) {
+      return false;
+    }
+    sources_.note_taken(message_.info);
+    source.note_depth();
+    if (const ObjectOps* const ops = shape_->message.ops) {
+      ops->move(taker.lane.begin(message_.size), message_.data);
+    } else {
+      taker.lane.copy_in(message_.data, message_.size);
+    }
+    taker.lane.tag(0).store(Origin::tag(message_.info.producer, source.count()),
+                            std::memory_order_relaxed);
+    const bool enveloped = message_.info.timed || message_.info.missed != 0;
+    const Envelope envelope = enveloped ? message_.envelope() : Envelope{};
+    taker.lane.seal(message_.size, enveloped ? &envelope : nullptr);
+    taker.lane.commit(enveloped);
+    source.release();
+    taker.served = true;
+    return true;
+  }
+
+  void signal(bool everyone) {
+    for (Taker& taker : takers_) {
+      if (std::exchange(taker.served, false) && &taker != &takers_[own_]) {
+        taker.notifier.notify();
+        everyone = everyone || !roster_.has(taker.consumer);
+      }
+    }
+    for (std::size_t other = 0; everyone && other < takers_.size(); ++other) {
+      if (other != own_) {
+        takers_[other].notifier.notify();
+      }
+    }
+  }
+
+  const ChannelShape* shape_;
+  Claim claim_;
+  Roster roster_;
+  Sources sources_;
+  Block staging_;
+  std::vector<Taker> takers_;
+  std::size_t own_;
+  bool deals_plain_;
+  std::size_t next_ = 0;
+  Time due_ = never;
+  Held message_;
+};
+
+}  // namespace takt::detail
