@@ -235,7 +235,11 @@ class Supervisor::Family {
     for (const Member& member : members_) {
       if (member.child) {
         member.child->signal(SIGTERM);
-        member.child->signal(SIGCONT);
+        // Not to the others: SIGCONT cancels the stop by which a tracer attaches, and the tracer
+        // then waits for ever. LeakSanitizer attaches so to a process that is exiting.
+        if (member.suspended) {
+          member.child->signal(SIGCONT);
+        }
       }
     }
   }
