@@ -76,6 +76,14 @@ def bare_lines(text: str) -> str:
     return "\n".join(line.strip() for line in text.splitlines() if line.strip())
 
 
+def shows(printed: str, expected: str, interleaved: bool) -> bool:
+    """Another program's lines may come between the expected ones, if `interleaved`."""
+    if not interleaved:
+        return bare_lines(expected) in bare_lines(printed)
+    lines = iter(bare_lines(printed).splitlines())
+    return all(any(want in line for line in lines) for want in bare_lines(expected).splitlines())
+
+
 def join_cpp(blocks: list[Block]) -> tuple[str, list[Block]]:
     """One source, whose program runs the block at the line given as its argument."""
     source = "#include <takt/takt.hpp>\n"
@@ -124,6 +132,7 @@ def check_page(page: Path, folder: Path) -> None:
     cpp = [x for x in blocks if x.language == "cpp" and x.mark in ("", "statements")]
     mains = compile_cpp(cpp, folder) if cpp else []
     printed = ""
+    in_background = False
     for block in blocks:
         if block.language == "yaml" and block.mark in ("", "file"):
             supply_libraries(block, folder)
@@ -134,8 +143,9 @@ def check_page(page: Path, folder: Path) -> None:
             (folder / block.argument).write_text(block.text)
         elif block.mark == "run":
             printed = run(block, block.text, folder)
+            in_background = " &\n" in block.text
         elif block.mark == "output":
-            if bare_lines(block.text) not in bare_lines(printed):
+            if not shows(printed, block.text, in_background):
                 block.fail(f"the commands printed\n{printed}")
         elif block.language == "yaml":
             check_yaml(block, folder)
