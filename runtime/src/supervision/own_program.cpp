@@ -44,13 +44,14 @@ OwnProgram::OwnProgram()
 
 ChildCommand OwnProgram::command(std::vector<std::string> arguments) const {
   const auto has_changed = [](const File& file) { return file_version(file.path) != file.version; };
+  const bool program_changed = has_changed(program_);
   arguments.insert(arguments.begin(), program_.path);
-  ChildCommand command{.program = has_changed(program_) ? running_program : program_.path,
+  ChildCommand command{.program = program_changed ? running_program : program_.path,
                        .arguments = std::move(arguments)};
   for (char** entry = environ; *entry != nullptr; ++entry) {
     command.environment.emplace_back(*entry);
   }
-  if (has_changed(program_) || std::ranges::any_of(libraries_, has_changed)) {
+  if (program_changed || std::ranges::any_of(libraries_, has_changed)) {
     // The dynamic linker does not search for a library whose SONAME it has loaded already.
     const char* const users = std::getenv("LD_PRELOAD");
     std::string preload = users != nullptr ? users : "";

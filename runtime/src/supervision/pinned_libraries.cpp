@@ -157,8 +157,9 @@ PinnedLibraries pin_libraries(const SystemSpec& spec) {
     pinned.entries.push_back(library != nullptr ? pinner.add(*library, "") : "");
   }
   pinned.files = std::move(pinner.files);
+  const bool has_threads = thread_count() != threads_before;
   for (const PinnedLibrary& library : pinned.files) {
-    detach_from_file(library, thread_count() != threads_before);
+    detach_from_file(library, has_threads);
   }
   return pinned;
 }
@@ -197,9 +198,10 @@ void load_pinned(const PinnedLibraries& pinned, SystemSpec& spec) {
     }
     load_without_reporting(spec);
   }
+  const bool has_threads = thread_count() != threads_before;
   for (const PinnedLibrary& library : pinned.files) {
     if (library.copy && !copies.contains(library.path)) {
-      detach_from_file(library, thread_count() != threads_before);
+      detach_from_file(library, has_threads);
       if (!is_unchanged(library)) {
         throw RunError{terminal_safe(library.path) + " changed while it was being loaded"};
       }
