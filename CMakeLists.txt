@@ -24,7 +24,7 @@ include(cmake/targets.cmake)
 include(cmake/analysis.cmake)
 include(cmake/binary_interface.cmake)
 
-foreach(folder core config topology transport runtime cli)
+foreach(folder core config message topology transport runtime cli)
   add_subdirectory(${folder})
 endforeach()
 

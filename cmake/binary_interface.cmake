@@ -1,6 +1,6 @@
 # The number of the binary interface, and what stands in for the libraries of earlier ones.
 
-set(interface_header ${PROJECT_SOURCE_DIR}/topology/include/takt/topology/detail/binary_interface.hpp)
+set(interface_header ${PROJECT_SOURCE_DIR}/message/include/takt/message/detail/binary_interface.hpp)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${interface_header})
 file(STRINGS ${interface_header} definition REGEX "^#define TAKT_DETAIL_BINARY_INTERFACE ")
 string(REGEX MATCH "[0-9]+$" TAKT_BINARY_INTERFACE "${definition}")

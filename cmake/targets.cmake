@@ -51,6 +51,13 @@ function(takt_library name)
   install(DIRECTORY include/ TYPE INCLUDE)
 endfunction()
 
+# takt_module(NAME): takt_library(NAME) for a module, which is loaded on demand and which no other
+# library links. Whoever builds the runtime builds the modules too.
+function(takt_module name)
+  takt_library(${name})
+  set_property(GLOBAL APPEND PROPERTY TAKT_MODULES takt_${name})
+endfunction()
+
 # takt_test(NAME LIBRARY...): the current folder's .cpp files as the test program NAME_test.
 function(takt_test name)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)

@@ -1,5 +1,4 @@
 find_package(fmt REQUIRED)
-find_package(Protobuf REQUIRED)
 
 takt_library(topology)
-target_link_libraries(takt_topology PUBLIC takt_core takt_config PRIVATE fmt::fmt protobuf::libprotobuf)
+target_link_libraries(takt_topology PUBLIC takt_core takt_config takt_message PRIVATE fmt::fmt)

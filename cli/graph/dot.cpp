@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "picture.hpp"
 

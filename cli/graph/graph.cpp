@@ -1,6 +1,6 @@
 #include <iostream>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/topology/detail/check.hpp>
 
 #include "picture.hpp"

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "picture.hpp"
 

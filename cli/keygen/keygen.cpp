@@ -5,7 +5,7 @@
 #include <iostream>
 #include <stdexcept>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/transport/gateway/detail/certificates.hpp>
 
 #include "command.hpp"

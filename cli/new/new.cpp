@@ -7,7 +7,7 @@
 #include <iostream>
 #include <system_error>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "command.hpp"
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include <takt/runtime/detail/bridge.hpp>
+#include <takt/transport/bridge/detail/bridge.hpp>
 
 #include "command.hpp"
 

@@ -6,8 +6,8 @@
 #include <exception>
 #include <iostream>
 
-#include <takt/config/detail/text.hpp>
 #include <takt/core/detail/descriptor.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "command.hpp"
 #include "man_page.hpp"

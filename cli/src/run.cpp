@@ -4,12 +4,12 @@
 
 #include <takt/runtime/crash_report.hpp>
 #include <takt/runtime/detail/check_system.hpp>
-#include <takt/runtime/detail/closed_on_fork.hpp>
 #include <takt/runtime/detail/launch.hpp>
 #include <takt/runtime/detail/resolved_system.hpp>
 #include <takt/runtime/detail/supervisor.hpp>
 #include <takt/topology/detail/address.hpp>
 #include <takt/topology/detail/check.hpp>
+#include <takt/transport/bridge/detail/closed_on_fork.hpp>
 
 #include "command.hpp"
 #include "metrics.hpp"

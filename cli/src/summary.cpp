@@ -8,7 +8,7 @@
 #include <fmt/format.h>
 
 #include <takt/config/detail/scalars.hpp>
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "program_log.hpp"
 #include "table.hpp"

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
+#include <takt/message/detail/json.hpp>
 #include <takt/runtime/system.hpp>
-#include <takt/topology/detail/json.hpp>
 
 #include "attachment.hpp"
 #include "program_log.hpp"

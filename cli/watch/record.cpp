@@ -1,7 +1,7 @@
 #include <map>
 #include <set>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/topology/detail/check.hpp>
 #include <takt/transport/recording/detail/capture.hpp>
 

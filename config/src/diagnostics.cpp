@@ -7,7 +7,7 @@
 #include <string_view>
 #include <tuple>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 namespace takt::detail {
 namespace {

@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <string>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "limits.hpp"
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 namespace takt::detail {
 

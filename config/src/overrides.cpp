@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include <takt/config/detail/scalars.hpp>
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "limits.hpp"
 #include "yaml.hpp"

@@ -1,6 +1,6 @@
 #include "sections.hpp"
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "fields.hpp"
 

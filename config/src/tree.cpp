@@ -7,7 +7,7 @@
 #include <string>
 
 #include <takt/config/detail/convert.hpp>
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "limits.hpp"
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include <takt/config/detail/convert.hpp>
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 namespace takt {
 

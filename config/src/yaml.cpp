@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <sstream>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "environment.hpp"
 #include "limits.hpp"

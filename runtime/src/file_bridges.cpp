@@ -1,4 +1,4 @@
-#include <takt/runtime/detail/bridge.hpp>
+#include <takt/transport/bridge/detail/bridge.hpp>
 
 #include "gateway/gateway_bridge.hpp"
 #include "nats/nats_bridge.hpp"

@@ -4,7 +4,7 @@
 #include <cstdlib>
 #include <string>
 
-#include <takt/topology/detail/message_type.hpp>
+#include <takt/message/detail/message_type.hpp>
 
 #include "gateway/simulated_link.hpp"
 

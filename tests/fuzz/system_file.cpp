@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include <takt/config/detail/read.hpp>
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/topology/detail/budget.hpp>
 #include <takt/topology/detail/check.hpp>
 

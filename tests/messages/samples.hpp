@@ -6,7 +6,7 @@
 #include <span>
 #include <string>
 
-#include <takt/topology/detail/json.hpp>
+#include <takt/message/detail/json.hpp>
 #include <takt/topology/message.hpp>
 
 namespace samples {

@@ -1,7 +1,7 @@
 #include <random>
 
 #include <takt/config/detail/scalars.hpp>
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "checked.hpp"
 

@@ -9,8 +9,8 @@
 #include <fmt/format.h>
 
 #include <takt/config/detail/scalars.hpp>
-#include <takt/config/detail/text.hpp>
 #include <takt/core/detail/make_wiring.hpp>
+#include <takt/core/detail/text.hpp>
 
 namespace takt::detail {
 

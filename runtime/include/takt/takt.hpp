@@ -3,6 +3,7 @@
 // Everything that a component or an embedding program needs. Protobuf messages also need
 // <takt/protobuf.hpp>.
 
+#include <takt/message.hpp>
 #include <takt/runtime/component.hpp>
 #include <takt/runtime/crash_report.hpp>
 #include <takt/runtime/named_retry.hpp>
@@ -14,4 +15,3 @@
 #include <takt/runtime/system.hpp>
 #include <takt/runtime/wait_set.hpp>
 #include <takt/topology/instance.hpp>
-#include <takt/topology/message.hpp>

@@ -6,7 +6,7 @@
 
 #include <fmt/format.h>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/topology/detail/check.hpp>
 
 #include "assembly/binding.hpp"
@@ -90,8 +90,8 @@ void Assembly::add_instance(std::size_t component, Diagnostics& diagnostics, boo
                       "rename one in its TAKT_COMPONENT");
     return;
   }
-  by_component_[component] = &instances.emplace_back(deployment.plan, component);
-  Binding{*this, instances.back(), diagnostics}.construct(kind->factory);
+  by_component_[component] = &components.emplace_back(deployment.plan, component);
+  Binding{*this, components.back(), diagnostics}.construct(kind->factory);
 }
 
 }  // namespace takt::detail

@@ -7,7 +7,7 @@
 #include <takt/config/detail/diagnostics.hpp>
 #include <takt/topology/detail/deployment.hpp>
 
-#include "execution/instance.hpp"
+#include "execution/live_component.hpp"
 #include "execution/port_ends.hpp"
 
 namespace takt::detail {
@@ -26,20 +26,20 @@ class Assembly {
   void construct(Diagnostics& diagnostics, bool libraries_loaded);
 
   /// Null for one that is not of this process.
-  Instance* instance(std::size_t component) const { return by_component_[component]; }
+  LiveComponent* live(std::size_t component) const { return by_component_[component]; }
   OutputEnd* output(std::size_t port) const { return outputs_by_port_[port]; }
   InputEnd* input(std::size_t port) const { return inputs_by_port_[port]; }
 
   Deployment deployment;
   std::deque<OutputEnd> outputs;
   std::deque<InputEnd> inputs;
-  std::deque<Instance> instances;  ///< All but external components and bridges.
+  std::deque<LiveComponent> components;  ///< All but external components and bridges.
 
  private:
   void add_ports(const ComponentPlan& component, Diagnostics& diagnostics, bool report_unknown);
   void add_instance(std::size_t component, Diagnostics& diagnostics, bool report_unknown);
 
-  std::vector<Instance*> by_component_;
+  std::vector<LiveComponent*> by_component_;
   std::vector<OutputEnd*> outputs_by_port_;
   std::vector<InputEnd*> inputs_by_port_;
 };

@@ -4,23 +4,23 @@
 
 #include <fmt/format.h>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "execution/triggers/call_trigger.hpp"
 #include "execution/triggers/release_trigger.hpp"
 
 namespace takt::detail {
 
-Binding::Binding(Assembly& assembly, Instance& instance, Diagnostics& diagnostics)
-    : assembly_{&assembly}, instance_{&instance}, diagnostics_{&diagnostics} {
-  const ComponentPlan& component = instance.plan;
+Binding::Binding(Assembly& assembly, LiveComponent& live, Diagnostics& diagnostics)
+    : assembly_{&assembly}, live_{&live}, diagnostics_{&diagnostics} {
+  const ComponentPlan& component = live.plan;
   for (const std::size_t index : component.outputs) {
     outputs_.declare(plan().ports[index].name, plan().ports[index].at, index);
-    instance.outputs.push_back(assembly.output(index));
+    live.outputs.push_back(assembly.output(index));
   }
   for (const std::size_t index : component.inputs) {
     inputs_.declare(plan().ports[index].name, plan().ports[index].at, index);
-    instance.inputs.push_back(assembly.input(index));
+    live.inputs.push_back(assembly.input(index));
   }
   for (const std::size_t index : component.methods) {
     if (const MethodPlan& method = plan().methods[index]; method.input == no_index) {
@@ -35,11 +35,11 @@ Binding::Binding(Assembly& assembly, Instance& instance, Diagnostics& diagnostic
 }
 
 void Binding::construct(const ComponentFactory& factory) {
-  const ComponentPlan& component = instance_->plan;
+  const ComponentPlan& component = live_->plan;
   const std::size_t errors_before = diagnostics_->error_count();
   Setup setup{*this};
-  if (const auto thrown = what_is_thrown([&] { instance_->construct(factory, setup); })) {
-    instance_->triggers.clear();
+  if (const auto thrown = what_is_thrown([&] { live_->construct(factory, setup); })) {
+    live_->triggers.clear();
     if (!absent_params_.empty()) {
       params_.report(component, *diagnostics_);
     } else if (diagnostics_->error_count() == errors_before) {
@@ -68,7 +68,7 @@ void Binding::check_polled() {
     if (method.declared) {
       diagnostics_->error(method.at,
                           fmt::format("kind {} polls its input {}, and has no method for it",
-                                      quote(instance_->plan.kind), quote(polled.name)),
+                                      quote(live_->plan.kind), quote(polled.name)),
                           "remove this entry");
     }
   }
@@ -91,7 +91,7 @@ std::size_t Binding::port(NameMatch& ports, std::string_view name, const Message
     diagnostics_->error(
         declared.type_at,
         fmt::format("port {} is {} here, but {} in kind {}", quote(plan().port_name(index)),
-                    quote(declared.type), quote(type->name), quote(instance_->plan.kind)),
+                    quote(declared.type), quote(type->name), quote(live_->plan.kind)),
         fmt::format("write {}", quote(type->name)));
   }
   return index;
@@ -115,10 +115,10 @@ InputEnd* Binding::input(std::string_view name, const MessageType* type) {
 
 template <class SomeTrigger, class... Arguments>
 SomeTrigger* Binding::add_trigger(std::size_t method, Arguments&&... arguments) {
-  auto trigger = std::make_unique<SomeTrigger>(Method{plan(), method, *instance_},
+  auto trigger = std::make_unique<SomeTrigger>(Method{plan(), method, *live_},
                                                std::forward<Arguments>(arguments)...);
   SomeTrigger* const added = trigger.get();
-  instance_->triggers.push_back(std::move(trigger));
+  live_->triggers.push_back(std::move(trigger));
   return added;
 }
 
@@ -135,11 +135,11 @@ InputEnd* Binding::served_input(std::string_view name, const MessageType* type, 
                               : role == ChannelRole::reply ? "a service's client"
                                                            : "an ordinary input";
       diagnostics_
-          ->error(channel.at,
-                  fmt::format("kind {} uses {} as {}, and channel {} does not",
-                              quote(instance_->plan.kind), quote(served.name), use,
-                              quote(channel.name)),
-                  "on_call() goes with 'server', client() with 'clients', on_message() with 'to'")
+          ->error(
+              channel.at,
+              fmt::format("kind {} uses {} as {}, and channel {} does not", quote(live_->plan.kind),
+                          quote(served.name), use, quote(channel.name)),
+              "on_call() goes with 'server', client() with 'clients', on_message() with 'to'")
           .note(served.at, "the port is declared here");
     }
   }
@@ -152,7 +152,7 @@ MessageTrigger* Binding::serve(std::string_view name, const MessageType* type,
   if (InputEnd* const end = served_input(name, type, role)) {
     return add_trigger<MessageTrigger>(end->plan().method, *end, std::move(handler));
   }
-  instance_->spare_handlers.push_back(std::move(handler));
+  live_->spare_handlers.push_back(std::move(handler));
   return nullptr;
 }
 
@@ -161,7 +161,7 @@ void Binding::serve_replies(std::string_view name, const MessageType* type,
   if (InputEnd* const end = served_input(name, type, ChannelRole::reply)) {
     add_trigger<CallTrigger>(end->plan().method, *end, std::move(calls));
   } else {
-    instance_->spare_handlers.push_back(std::move(calls));
+    live_->spare_handlers.push_back(std::move(calls));
   }
 }
 
@@ -193,19 +193,19 @@ const Value* Binding::param(std::string_view name, bool required) {
   if (index == no_index && required) {
     absent_params_.emplace(name);
   }
-  return index != no_index ? &instance_->plan.params[index].value : nullptr;
+  return index != no_index ? &live_->plan.params[index].value : nullptr;
 }
 
 void Binding::reject(std::string_view name, std::string_view reason) {
   if (!absent_params_.contains(name)) {
     const Value* const value = param(name, false);
-    diagnostics_->error(value != nullptr ? value->at : instance_->plan.at,
+    diagnostics_->error(value != nullptr ? value->at : live_->plan.at,
                         fmt::format("parameter {} {}", quote(name), reason));
   }
 }
 
 std::vector<std::string> Binding::producers(std::string_view name) const {
-  for (const InputEnd* const end : instance_->inputs) {
+  for (const InputEnd* const end : live_->inputs) {
     if (end->plan().name == name) {
       return end->producers();
     }

@@ -17,7 +17,7 @@ namespace takt::detail {
 /// What stands behind a Setup: it joins one component's C++ side to its entry in the file.
 class Binding {
  public:
-  Binding(Assembly& assembly, Instance& instance, Diagnostics& diagnostics);
+  Binding(Assembly& assembly, LiveComponent& live, Diagnostics& diagnostics);
 
   static Binding& of(Setup& setup) { return *setup.binding_; }
 
@@ -44,7 +44,7 @@ class Binding {
   std::vector<std::string> producers(std::string_view input) const;
 
   const Plan& plan() const { return assembly_->deployment.plan; }
-  Instance& instance() const { return *instance_; }
+  LiveComponent& live() const { return *live_; }
   Diagnostics& diagnostics() const { return *diagnostics_; }
 
  private:
@@ -60,7 +60,7 @@ class Binding {
   void check_polled();
 
   Assembly* assembly_;
-  Instance* instance_;
+  LiveComponent* live_;
   Diagnostics* diagnostics_;
   NameMatch outputs_{"output", "outputs"};
   NameMatch inputs_{"input", "inputs"};

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include <takt/config/detail/diagnostics.hpp>
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/runtime/detail/supervisor.hpp>
 
 namespace takt::detail {

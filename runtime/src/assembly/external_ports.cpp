@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include <takt/config/detail/diagnostics.hpp>
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 namespace takt::detail {
 

@@ -12,7 +12,7 @@
 
 #include <fmt/format.h>
 
-#include <takt/topology/detail/binary_interface.hpp>
+#include <takt/message/detail/binary_interface.hpp>
 
 namespace takt::detail {
 namespace {
@@ -35,8 +35,8 @@ std::vector<std::uint32_t> interfaces_of(const ElfFile& file) {
     numbers.push_back(1);
   }
   for (const std::string& needed : file.dynamic_texts(DT_NEEDED)) {
-    for (const std::string_view stem :
-         {"libtakt_runtime.so.", "libtakt_topology.so.", "libtakt_config.so."}) {
+    for (const std::string_view stem : {"libtakt_runtime.so.", "libtakt_topology.so.",
+                                        "libtakt_message.so.", "libtakt_config.so."}) {
       if (needed.starts_with(stem)) {
         std::from_chars(needed.data() + stem.size(), needed.data() + needed.size(),
                         numbers.emplace_back());

@@ -14,8 +14,8 @@
 
 #include <fmt/format.h>
 
-#include <takt/config/detail/text.hpp>
-#include <takt/topology/detail/protobuf_schema.hpp>
+#include <takt/core/detail/text.hpp>
+#include <takt/message/detail/protobuf_schema.hpp>
 
 #include "assembly/interface_check.hpp"
 

@@ -27,7 +27,7 @@ std::vector<std::string> Setup::producers(std::string_view input) const {
 }
 
 const std::string& Setup::name() const {
-  return binding_->instance().plan.name;
+  return binding_->live().plan.name;
 }
 
 detail::OutputPort& Setup::bind_output(std::string_view name, const detail::MessageType& type) {

@@ -9,7 +9,7 @@
 
 #include <takt/core/detail/descriptor.hpp>
 #include <takt/core/time.hpp>
-#include <takt/runtime/detail/closed_on_fork.hpp>
+#include <takt/transport/bridge/detail/closed_on_fork.hpp>
 
 namespace takt::detail {
 

@@ -10,7 +10,7 @@
 
 #include <fmt/format.h>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "assembly/binding.hpp"
 #include "built_in/built_in.hpp"
@@ -87,13 +87,13 @@ class ReadLines final : public Component {
       : path_{setup.path("path")},
         stamp_column_{setup.param("stamp_column", std::size_t{0})},
         out_{setup.output<std::string>("out")},
-        instance_{&Binding::of(setup).instance()},
+        live_{&Binding::of(setup).live()},
         continuous_{Binding::of(setup).produce("read", [this] { return send_line(); })} {
     if (stamp_column_ == 0 && setup.has_param("stamp_column")) {
       setup.reject("stamp_column", "counts from 1");
     }
     const Plan& plan = Binding::of(setup).plan();
-    for (const std::size_t port : instance_->plan.outputs) {
+    for (const std::size_t port : live_->plan.outputs) {
       for (const Attachment& place : plan.ports[port].channels) {
         const std::size_t size = plan.channels[place.channel].shape.max_size;
         longest_ = std::min(longest_.value_or(size), size);
@@ -107,7 +107,7 @@ class ReadLines final : public Component {
  private:
   bool send_line() {
     if (!line_) {
-      line_ = source_->next(instance_->state->clock.simulated());
+      line_ = source_->next(live_->state->clock.simulated());
       if (line_) {
         read_stamp();
       }
@@ -144,7 +144,7 @@ class ReadLines final : public Component {
   std::filesystem::path path_;
   std::size_t stamp_column_;
   Output<std::string> out_;
-  Instance* instance_;
+  LiveComponent* live_;
   ContinuousTrigger* continuous_;  ///< Null if it reads at its releases.
   std::optional<std::size_t> longest_;
   std::optional<LineSource> source_;

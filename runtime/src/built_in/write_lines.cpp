@@ -3,8 +3,8 @@
 
 #include <fmt/format.h>
 
-#include <takt/config/detail/text.hpp>
-#include <takt/topology/detail/json.hpp>
+#include <takt/core/detail/text.hpp>
+#include <takt/message/detail/json.hpp>
 
 #include "assembly/binding.hpp"
 #include "built_in/built_in.hpp"
@@ -64,13 +64,12 @@ const ComponentPlan* rival_of(const Plan& plan, const ComponentPlan& own,
 
 class WriteLines final : public Component {
  public:
-  explicit WriteLines(Setup& setup)
-      : path_{setup.path("path")}, instance_{&Binding::of(setup).instance()} {
+  explicit WriteLines(Setup& setup) : path_{setup.path("path")}, live_{&Binding::of(setup).live()} {
     Binding& binding = Binding::of(setup);
     if (const ComponentPlan* const reader = reader_of(binding.plan(), path_)) {
       setup.reject("path", "would overwrite the file that " + quote(reader->name) + " reads");
     }
-    if (const ComponentPlan* const rival = rival_of(binding.plan(), instance_->plan, path_)) {
+    if (const ComponentPlan* const rival = rival_of(binding.plan(), live_->plan, path_)) {
       setup.reject("path", "names the file that " + quote(rival->name) +
                                " writes; give each its own, or send all lines to one of them");
     }
@@ -86,13 +85,13 @@ class WriteLines final : public Component {
     // A line that waits in the buffer has been taken from its channel, and a crash would lose it.
     const ChannelPlan* const channel = trigger->input().channel();
     if (channel != nullptr && channel->crosses_processes &&
-        binding.plan().processes[instance_->plan.process].restart == Restart::on_failure) {
+        binding.plan().processes[live_->plan.process].restart == Restart::on_failure) {
       flush_at_ = 0;
     }
   }
 
   void on_start() override {
-    sink_.emplace(path_, instance_->state->restarted,
+    sink_.emplace(path_, live_->state->restarted,
                   [this](Duration stalled) { return has_waited_enough(stalled); });
     buffer_.reserve(2 * flush_at_);
   }
@@ -100,7 +99,7 @@ class WriteLines final : public Component {
   void on_stop() override {
     flush();
     if (left_out_ > 0) {
-      instance_->state->log(terminal_safe(fmt::format(
+      live_->state->log(terminal_safe(fmt::format(
           "warning: component {} left out {} lines, because {} was not read while the run stopped",
           quote(name()), left_out_, sink_->name())));
     }
@@ -154,7 +153,7 @@ class WriteLines final : public Component {
 
   /// The reader has seen enough, as `head` does.
   void stop_node() {
-    RunState& state = *instance_->state;
+    RunState& state = *live_->state;
     state.control.node().ending.replace(0, static_cast<std::uint64_t>(Ending::interrupted),
                                         std::memory_order_seq_cst);
     for (std::size_t process = 0; process < state.deployment.plan.processes.size(); ++process) {
@@ -165,7 +164,7 @@ class WriteLines final : public Component {
   /// A run in real time that is over gives a slow reader only so long in all. One that is
   /// interrupted, and still drains, waits for as long as the reader keeps taking lines.
   bool has_waited_enough(Duration stalled) {
-    const RunState& state = *instance_->state;
+    const RunState& state = *live_->state;
     if (state.phase >= RunPhase::finishing && !state.clock.simulated()) {
       const Time now = Clock{}.now();
       over_at_ = std::min(over_at_, now);
@@ -177,7 +176,7 @@ class WriteLines final : public Component {
   }
 
   std::filesystem::path path_;
-  Instance* instance_;
+  LiveComponent* live_;
   std::optional<JsonPrinter> printer_;
   std::optional<LineSink> sink_;
   LineSink::Result result_ = LineSink::Result::written;

@@ -4,11 +4,11 @@
 
 namespace takt::detail {
 
-class Instance;
+class LiveComponent;
 
 /// A piece of a component's own code: a method, a handler or its constructor.
 struct Activity {
-  Instance* instance = nullptr;
+  LiveComponent* live = nullptr;
   std::string_view name;
 };
 

@@ -4,8 +4,8 @@
 #include <memory>
 #include <utility>
 
-#include <takt/runtime/detail/bridge.hpp>
 #include <takt/topology/detail/builder.hpp>
+#include <takt/transport/bridge/detail/bridge.hpp>
 
 #include "execution/run_state.hpp"
 

@@ -15,7 +15,7 @@
 #include <takt/core/detail/atomics.hpp>
 
 #include "execution/crash_text.hpp"
-#include "execution/instance.hpp"
+#include "execution/live_component.hpp"
 
 namespace takt {
 namespace detail {
@@ -81,14 +81,14 @@ void blame(std::string_view what, std::string_view meaning) {
     crash_text << "error: the process " << what << " outside any component" << meaning << "\n";
     return;
   }
-  const Instance& instance = *activity->instance;
-  (crash_text << "error: component ").name(instance.plan.name) << " " << what << " in ";
-  if (instance.component) {
+  const LiveComponent& live = *activity->live;
+  (crash_text << "error: component ").name(live.plan.name) << " " << what << " in ";
+  if (live.component) {
     crash_text.name(activity->name) << meaning << "\n";
   } else {
     crash_text << activity->name << meaning << "\n";
   }
-  for (const InputEnd* const input : instance.inputs) {
+  for (const InputEnd* const input : live.inputs) {
     if (const Redelivery outcome = input->note_failure(); outcome != Redelivery::none_held) {
       (crash_text << "warning: the message of its input ").name(input->plan().name)
           << " " << describe(outcome) << "\n";

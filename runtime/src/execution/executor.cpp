@@ -88,7 +88,7 @@ Job Executor::next() {
 
 Job Executor::next_release_job(Time now) {
   if (now >= silences_.next()) {
-    silences_.look(now, [this](Instance& instance) { settle(instance); });
+    silences_.look(now, [this](LiveComponent& live) { settle(live); });
   }
   if (now >= ready_.due()) {
     ready_.on_due(now);

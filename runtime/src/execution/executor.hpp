@@ -24,7 +24,7 @@ class Executor {
   Executor(const Executor&) = delete;
   Executor& operator=(const Executor&) = delete;
 
-  void add(Instance& instance);
+  void add(LiveComponent& live);
   /// After all components.
   void add(BridgeTask& task);
 
@@ -77,13 +77,13 @@ class Executor {
   void tell_peers();
   void tidy();
   /// Finishes the component if it must, or if nothing can trigger it any more.
-  void settle(Instance& instance);
+  void settle(LiveComponent& live);
 
   std::size_t thread_;
   RunState* state_;
   Bell* bell_;
   Clock clock_;
-  std::vector<Instance*> instances_;
+  std::vector<LiveComponent*> components_;
   std::vector<BridgeTask*> bridges_;
   Timetable timetable_;
   ReadyList ready_;

@@ -20,10 +20,10 @@ Executor::Executor(std::size_t thread, RunState& state)
   }
 }
 
-void Executor::add(Instance& instance) {
-  instances_.push_back(&instance);
-  silences_.add(instance);
-  for (const std::unique_ptr<Trigger>& trigger : instance.triggers) {
+void Executor::add(LiveComponent& live) {
+  components_.push_back(&live);
+  silences_.add(live);
+  for (const std::unique_ptr<Trigger>& trigger : live.triggers) {
     trigger->attach(timetable_, ready_);
   }
 }
@@ -41,9 +41,9 @@ BridgeTask* Executor::sleeper() const {
 }
 
 void Executor::set_real_time() {
-  for (Instance* const instance : instances_) {
-    std::ranges::for_each(instance->outputs, &OutputEnd::set_real_time);
-    std::ranges::for_each(instance->inputs, &InputEnd::set_real_time);
+  for (LiveComponent* const live : components_) {
+    std::ranges::for_each(live->outputs, &OutputEnd::set_real_time);
+    std::ranges::for_each(live->inputs, &InputEnd::set_real_time);
   }
 }
 
@@ -58,13 +58,13 @@ void Executor::start() {
       state_->start_failed = true;
     }
   }
-  for (Instance* const instance : instances_) {
+  for (LiveComponent* const live : components_) {
     if (state_->stop_requested || state_->start_failed) {
-      instance->must_finish = true;
-    } else if (!instance->must_finish) {
-      instance->start();
+      live->must_finish = true;
+    } else if (!live->must_finish) {
+      live->start();
     }
-    settle(*instance);
+    settle(*live);
   }
   bell_->ring(news_flag);
 }
@@ -84,9 +84,9 @@ void Executor::on_news() {
   for (const RunPhase phase = state_->phase; phase_ < phase;) {
     enter(static_cast<RunPhase>(static_cast<int>(phase_) + 1));
   }
-  for (Instance* const instance : instances_) {
-    instance->must_finish = instance->must_finish || instance->told_to_finish;
-    settle(*instance);
+  for (LiveComponent* const live : components_) {
+    live->must_finish = live->must_finish || live->told_to_finish;
+    settle(*live);
   }
 }
 
@@ -99,9 +99,9 @@ void Executor::enter(RunPhase phase) {
       task->call([](Bridge& bridge) { bridge.stop(); });
     }
   } else if (phase == RunPhase::finishing) {
-    for (Instance* const instance : instances_) {
-      instance->must_finish = true;
-      settle(*instance);
+    for (LiveComponent* const live : components_) {
+      live->must_finish = true;
+      settle(*live);
     }
   } else if (phase == RunPhase::closing) {
     for (BridgeTask* const task : bridges_) {
@@ -123,9 +123,9 @@ void Executor::tell_peers() {
     // Of many changes, tell the last one, and before it the opposite if the state is as it was.
     for (std::uint64_t left = unseen == 0 ? 0 : 2 - unseen % 2; left > 0; --left) {
       const Peer news{peer.kind, peer.name, (changes - left) % 2 == 0};
-      for (Instance* const instance : instances_) {
-        if (!instance->finished && !instance->must_finish) {
-          instance->guard("on_peer", [&] { instance->component->on_peer(news); });
+      for (LiveComponent* const live : components_) {
+        if (!live->finished && !live->must_finish) {
+          live->guard("on_peer", [&] { live->component->on_peer(news); });
         }
       }
     }
@@ -143,20 +143,20 @@ void Executor::tidy() {
   }
   releases_ended_ = true;
   ready_.on_new_gap();
-  for (Instance* const instance : instances_) {
-    for (const std::unique_ptr<Trigger>& trigger : instance->triggers) {
+  for (LiveComponent* const live : components_) {
+    for (const std::unique_ptr<Trigger>& trigger : live->triggers) {
       if (trigger->is_spontaneous()) {
         trigger->retire();
-        instance->spend(*trigger);
+        live->spend(*trigger);
       }
     }
-    settle(*instance);
+    settle(*live);
   }
 }
 
-void Executor::settle(Instance& instance) {
-  if (!instance.finished && (instance.must_finish || instance.is_spent())) {
-    instance.finish();
+void Executor::settle(LiveComponent& live) {
+  if (!live.finished && (live.must_finish || live.is_spent())) {
+    live.finish();
   }
 }
 

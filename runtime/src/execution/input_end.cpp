@@ -3,8 +3,8 @@
 
 #include <fmt/format.h>
 
-#include <takt/config/detail/text.hpp>
 #include <takt/core/consumer.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/runtime/detail/calls.hpp>
 
 #include "execution/no_channel.hpp"

@@ -4,7 +4,7 @@
 
 #include <cstdint>
 
-#include "execution/instance.hpp"
+#include "execution/live_component.hpp"
 
 namespace takt::detail {
 

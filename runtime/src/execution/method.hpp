@@ -20,12 +20,12 @@ struct Method {
     std::size_t messages;
   };
 
-  Method(const Plan& system, std::size_t method, Instance& instance)
+  Method(const Plan& system, std::size_t method, LiveComponent& live)
       : plan{system.methods[method]},
         index{method},
-        owner{instance},
+        owner{live},
         takes{plan.takes.value_or(Duration::zero())},
-        activity{&instance, plan.name} {}
+        activity{&live, plan.name} {}
 
   /// `gap` is the time until the thread's next release.
   Admission admit(Duration gap = forever) const {
@@ -47,7 +47,7 @@ struct Method {
 
   const MethodPlan& plan;
   std::size_t index;
-  Instance& owner;
+  LiveComponent& owner;
   Duration takes;
   MethodWords* words = nullptr;
   std::vector<Gate> gates;

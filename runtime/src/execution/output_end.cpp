@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include <takt/config/detail/text.hpp>
 #include <takt/core/detail/fanout.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/core/producer.hpp>
 
 #include "execution/no_channel.hpp"

@@ -10,8 +10,8 @@
 #include <string_view>
 
 #include <takt/runtime/component.hpp>
-#include <takt/runtime/detail/bridge.hpp>
 #include <takt/runtime/detail/log.hpp>
+#include <takt/transport/bridge/detail/bridge.hpp>
 #include <takt/transport/shm/detail/control.hpp>
 
 namespace takt::detail {

@@ -2,10 +2,10 @@
 
 namespace takt::detail {
 
-void SilenceWatch::add(Instance& instance) {
-  for (InputEnd* const input : instance.inputs) {
+void SilenceWatch::add(LiveComponent& live) {
+  for (InputEnd* const input : live.inputs) {
     if (input->plan().expect_every) {
-      watches_.push_back({&instance, input});
+      watches_.push_back({&live, input});
     }
   }
 }

@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <vector>
 
-#include "execution/instance.hpp"
+#include "execution/live_component.hpp"
 
 namespace takt::detail {
 
 /// Tells one thread's components when an input has had no message for its `expect_every`.
 class SilenceWatch {
  public:
-  void add(Instance& instance);
+  void add(LiveComponent& live);
 
   /// Inputs are expected to have messages from `start` on.
   void begin(Time start);
@@ -20,7 +20,7 @@ class SilenceWatch {
   /// No silence can be over its limit before this.
   Time next() const { return next_; }
 
-  /// Tells the components, and calls `on_told(instance)` after each that it may have told.
+  /// Tells the components, and calls `on_told(live)` after each that it may have told.
   template <class OnTold>
   void look(Time now, OnTold on_told) {
     next_ = never;
@@ -34,7 +34,7 @@ class SilenceWatch {
 
  private:
   struct Watch {
-    Instance* owner;
+    LiveComponent* owner;
     InputEnd* input;
     Time heard = never;
     bool silent = false;

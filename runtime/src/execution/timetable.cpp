@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "execution/instance.hpp"
+#include "execution/live_component.hpp"
 
 namespace takt::detail {
 namespace {

@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 namespace takt::detail {
 namespace {

@@ -4,7 +4,7 @@
 #include <map>
 #include <vector>
 
-#include <takt/runtime/detail/bridge.hpp>
+#include <takt/transport/bridge/detail/bridge.hpp>
 #include <takt/transport/gateway/detail/gateway.hpp>
 #include <takt/transport/gateway/detail/lane_sink.hpp>
 #include <takt/transport/gateway/detail/lane_source.hpp>

@@ -5,7 +5,7 @@
 #include <optional>
 #include <utility>
 
-#include <takt/runtime/detail/closed_on_fork.hpp>
+#include <takt/transport/bridge/detail/closed_on_fork.hpp>
 #include <takt/transport/gateway/detail/certificates.hpp>
 
 #include "gateway/crossings.hpp"

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include <takt/runtime/detail/bridge.hpp>
+#include <takt/transport/bridge/detail/bridge.hpp>
 
 namespace takt::detail {
 

@@ -85,7 +85,7 @@ Ending LifeCycle::reason_to_end(Time now) const {
   if (now >= state_->end_time()) {
     return Ending::timed;
   }
-  const bool had_work = !assembly_->instances.empty() || state_->ever_held;
+  const bool had_work = !assembly_->components.empty() || state_->ever_held;
   return had_work && all_finished && state_->holds == 0 && !externals_go_on_ ? Ending::finished
                                                                              : Ending::none;
 }
@@ -156,8 +156,8 @@ void LifeCycle::finish_furthest_upstream(Time now) {
         state_->control.component(index).finished.load(std::memory_order_seq_cst) != 0) {
       continue;
     }
-    if (Instance* const instance = assembly_->instance(index)) {
-      instance->told_to_finish = true;
+    if (LiveComponent* const live = assembly_->live(index)) {
+      live->told_to_finish = true;
       state_->control.bells()[component.thread].ring(news_flag);
     }
     return;

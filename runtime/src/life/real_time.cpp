@@ -10,7 +10,7 @@
 
 #include <fmt/format.h>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/runtime/detail/signals_blocked.hpp>
 
 namespace takt::detail {

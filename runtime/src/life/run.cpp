@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "life/simulator.hpp"
 #include "life/threads.hpp"
@@ -80,9 +80,9 @@ void Run::add_executors() {
       executors_.try_emplace(thread, thread, *state_);
     }
   }
-  for (Instance& instance : assembly().instances) {
-    instance.attach(*state_);
-    executors_.at(instance.plan.thread).add(instance);
+  for (LiveComponent& live : assembly().components) {
+    live.attach(*state_);
+    executors_.at(live.plan.thread).add(live);
   }
   for (auto& [bridge, host] : prepared_.bridges) {
     BridgeTask& task = bridges_.emplace_back(std::move(bridge), host, *prepared_.builder, *state_);
@@ -104,7 +104,7 @@ Run::~Run() {
   // Each of these may refer to those after it, and all to the node's memory.
   driver_.reset();
   bridges_.clear();
-  assembly().instances.clear();
+  assembly().components.clear();
   assembly().outputs.clear();
   assembly().inputs.clear();
   prepared_.builder->destroy_queued();

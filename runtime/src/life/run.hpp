@@ -6,7 +6,7 @@
 #include <optional>
 #include <string_view>
 
-#include <takt/runtime/detail/closed_on_fork.hpp>
+#include <takt/transport/bridge/detail/closed_on_fork.hpp>
 #include <takt/transport/shm/detail/node_memory.hpp>
 
 #include "assembly/external_ports.hpp"

@@ -8,9 +8,9 @@
 #include <system_error>
 #include <utility>
 
-#include <takt/runtime/detail/closed_on_fork.hpp>
 #include <takt/runtime/detail/signals_blocked.hpp>
 #include <takt/runtime/system.hpp>
+#include <takt/transport/bridge/detail/closed_on_fork.hpp>
 #include <takt/transport/nats/detail/client.hpp>
 
 #include "life/real_time.hpp"

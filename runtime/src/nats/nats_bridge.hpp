@@ -1,6 +1,6 @@
 #pragma once
 
-#include <takt/runtime/detail/bridge.hpp>
+#include <takt/transport/bridge/detail/bridge.hpp>
 
 namespace takt::detail {
 

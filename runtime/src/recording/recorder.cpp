@@ -4,11 +4,11 @@
 
 #include <fmt/format.h>
 
-#include <takt/config/detail/text.hpp>
-#include <takt/runtime/detail/closed_on_fork.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/runtime/detail/recording.hpp>
 #include <takt/runtime/detail/view.hpp>
 #include <takt/runtime/system.hpp>
+#include <takt/transport/bridge/detail/closed_on_fork.hpp>
 #include <takt/transport/recording/detail/capture.hpp>
 
 #include "recording/selection.hpp"

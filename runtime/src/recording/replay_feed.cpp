@@ -4,8 +4,8 @@
 
 #include <fmt/format.h>
 
-#include <takt/config/detail/text.hpp>
 #include <takt/core/detail/fanout.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/runtime/system.hpp>
 
 #include "recording/tap.hpp"

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include <takt/runtime/detail/bridge.hpp>
+#include <takt/transport/bridge/detail/bridge.hpp>
 #include <takt/transport/recording/detail/recording_writer.hpp>
 
 namespace takt::detail {

@@ -6,7 +6,7 @@
 #include <fmt/format.h>
 
 #include <takt/config/detail/scalars.hpp>
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/runtime/detail/recording.hpp>
 #include <takt/transport/recording/detail/playback.hpp>
 

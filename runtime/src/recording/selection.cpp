@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 namespace takt::detail {
 

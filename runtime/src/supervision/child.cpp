@@ -13,7 +13,7 @@
 #include <system_error>
 #include <thread>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 namespace takt::detail {
 namespace {

@@ -10,7 +10,7 @@
 #include <set>
 #include <utility>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/runtime/system.hpp>
 
 #include "assembly/libraries.hpp"

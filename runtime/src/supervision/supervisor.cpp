@@ -15,9 +15,9 @@
 #include <fmt/format.h>
 
 #include <takt/config/detail/scalars.hpp>
-#include <takt/config/detail/text.hpp>
-#include <takt/runtime/detail/closed_on_fork.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/runtime/detail/view.hpp>
+#include <takt/transport/bridge/detail/closed_on_fork.hpp>
 #include <takt/transport/shm/detail/membership.hpp>
 #include <takt/transport/shm/detail/segment.hpp>
 

@@ -11,8 +11,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <takt/config/detail/text.hpp>
 #include <takt/core/detail/make_wiring.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/runtime/system.hpp>
 #include <takt/transport/shm/detail/node_files.hpp>
 #include <takt/transport/shm/detail/segment.hpp>

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include <takt/config/detail/scalars.hpp>
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "budget/model.hpp"
 

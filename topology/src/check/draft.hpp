@@ -8,7 +8,7 @@
 #include <fmt/core.h>
 
 #include <takt/config/detail/diagnostics.hpp>
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/topology/detail/plan.hpp>
 
 #include "check/names.hpp"

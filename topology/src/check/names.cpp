@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/topology/detail/plan.hpp>
 
 namespace takt::detail {

@@ -10,7 +10,7 @@
 #include <thread>
 
 #include <takt/config/detail/scalars.hpp>
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "flow.hpp"
 #include "subjects.hpp"

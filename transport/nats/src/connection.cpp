@@ -8,7 +8,7 @@
 #include <vector>
 
 #include <takt/config/detail/scalars.hpp>
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "own_socket.hpp"
 

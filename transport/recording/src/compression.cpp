@@ -5,7 +5,7 @@
 #include <lz4frame.h>
 #include <zlib.h>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "records.hpp"
 

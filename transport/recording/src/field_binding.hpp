@@ -7,7 +7,7 @@
 
 #include <google/protobuf/message.h>
 
-#include <takt/topology/detail/layout.hpp>
+#include <takt/message/detail/layout.hpp>
 
 #include "field_units.hpp"
 

@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "recorded_form.hpp"
 

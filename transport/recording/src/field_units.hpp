@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-#include <takt/topology/detail/layout.hpp>
+#include <takt/message/detail/layout.hpp>
 
 namespace takt::detail {
 

@@ -5,7 +5,7 @@
 #include <google/protobuf/descriptor.h>
 #include <google/protobuf/util/json_util.h>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "conventions.hpp"
 

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include <takt/topology/detail/protobuf_schema.hpp>
+#include <takt/message/detail/protobuf_schema.hpp>
 
 #include "field_binding.hpp"
 #include "recorded_form.hpp"

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/transport/recording/detail/playback.hpp>
 #include <takt/transport/recording/detail/recording_summary.hpp>
 

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include <takt/topology/detail/message_type.hpp>
+#include <takt/message/detail/message_type.hpp>
 #include <takt/transport/recording/detail/mcap.hpp>
 
 namespace takt::detail {

@@ -7,8 +7,8 @@
 #include <fmt/format.h>
 
 #include <takt/config/detail/scalars.hpp>
-#include <takt/config/detail/text.hpp>
-#include <takt/topology/detail/json.hpp>
+#include <takt/core/detail/text.hpp>
+#include <takt/message/detail/json.hpp>
 #include <takt/transport/recording/detail/mcap_writer.hpp>
 #include <takt/transport/recording/detail/recording_writer.hpp>
 

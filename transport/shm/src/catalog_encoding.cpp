@@ -5,7 +5,7 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/transport/shm/detail/catalog.hpp>
 #include <takt/transport/shm/detail/segment.hpp>
 

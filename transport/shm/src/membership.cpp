@@ -11,7 +11,7 @@
 
 #include <fmt/format.h>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/transport/shm/detail/segment.hpp>
 
 #include "file_names.hpp"

@@ -9,14 +9,14 @@
 #include <utility>
 
 #include <takt/core/time.hpp>
-#include <takt/topology/detail/macros.hpp>
+#include <takt/message/detail/macros.hpp>
 
 namespace takt {
 
 class Setup;
 
 namespace detail {
-class Instance;
+class LiveComponent;
 }
 
 /// One release of a time-triggered method.
@@ -94,7 +94,7 @@ class Component {
   bool is_up(std::string_view peer) const;
 
  private:
-  detail::Instance* instance_;
+  detail::LiveComponent* live_;
 };
 
 using ComponentFactory = std::function<std::unique_ptr<Component>(Setup&)>;

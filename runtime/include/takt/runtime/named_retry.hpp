@@ -2,8 +2,8 @@
 
 #include <type_traits>
 
+#include <takt/message/detail/macros.hpp>
 #include <takt/runtime/detail/any_retry.hpp>
-#include <takt/topology/detail/macros.hpp>
 
 /// Gives a retry strategy a name for system files: TAKT_RETRY(Patient, "patient");
 #define TAKT_RETRY(Strategy, name)                                                \

@@ -9,12 +9,12 @@
 #include <utility>
 #include <vector>
 
+#include <takt/message.hpp>
 #include <takt/runtime/component.hpp>
 #include <takt/runtime/detail/handler.hpp>
 #include <takt/runtime/detail/params.hpp>
 #include <takt/runtime/ports.hpp>
 #include <takt/runtime/service.hpp>
-#include <takt/topology/message.hpp>
 
 namespace takt {
 

@@ -11,10 +11,10 @@
 
 #include <takt/config/error.hpp>
 #include <takt/config/spec.hpp>
+#include <takt/message.hpp>
 #include <takt/runtime/ports.hpp>
 #include <takt/runtime/report.hpp>
 #include <takt/runtime/service.hpp>
-#include <takt/topology/message.hpp>
 
 namespace takt {
 

@@ -3,7 +3,7 @@
 #include <functional>
 #include <utility>
 
-#include "execution/instance.hpp"
+#include "execution/live_component.hpp"
 
 namespace takt::detail {
 

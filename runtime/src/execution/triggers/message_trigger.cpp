@@ -52,7 +52,7 @@ void MessageTrigger::on_idle() {
 }
 
 void MessageTrigger::on_closed() {
-  Instance& owner = method.owner;
+  LiveComponent& owner = method.owner;
   owner.guard("on_closed", [&] { owner.component->on_closed(method.plan.name); });
 }
 

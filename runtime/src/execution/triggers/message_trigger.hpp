@@ -6,7 +6,7 @@
 
 #include <takt/runtime/detail/handler.hpp>
 
-#include "execution/instance.hpp"
+#include "execution/live_component.hpp"
 
 namespace takt::detail {
 

@@ -9,7 +9,7 @@
 #include <tuple>
 #include <utility>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "link/link_error.hpp"
 #include "link/records.hpp"

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include <takt/config/detail/scalars.hpp>
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "link/link_error.hpp"
 

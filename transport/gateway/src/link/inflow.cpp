@@ -6,7 +6,7 @@
 #include <cstring>
 #include <utility>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "link/link_error.hpp"
 #include "link/records.hpp"

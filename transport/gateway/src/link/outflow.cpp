@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "link/link_error.hpp"
 #include "link/records.hpp"

@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 namespace takt::detail::gateway {
 namespace {

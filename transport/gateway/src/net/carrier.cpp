@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 #include "link/link_error.hpp"
 

@@ -16,7 +16,7 @@
 #include <takt/core/detail/descriptor.hpp>
 #include <utility>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 namespace takt::detail::gateway {
 namespace {

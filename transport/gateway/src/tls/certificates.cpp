@@ -10,8 +10,8 @@
 #include <stdexcept>
 #include <utility>
 
-#include <takt/config/detail/text.hpp>
 #include <takt/core/detail/descriptor.hpp>
+#include <takt/core/detail/text.hpp>
 #include <takt/transport/gateway/detail/certificates.hpp>
 
 #include "tls/openssl.hpp"

@@ -6,9 +6,9 @@
 #include <optional>
 #include <string>
 
-#include <takt/runtime/detail/bridge.hpp>
 #include <takt/runtime/detail/log.hpp>
 #include <takt/runtime/system.hpp>
+#include <takt/transport/bridge/detail/bridge.hpp>
 
 namespace takt::detail {
 

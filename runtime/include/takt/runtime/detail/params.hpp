@@ -7,7 +7,7 @@
 #include <type_traits>
 
 #include <takt/config/detail/convert.hpp>
-#include <takt/topology/detail/reflection.hpp>
+#include <takt/message/detail/reflection.hpp>
 
 namespace takt::detail {
 

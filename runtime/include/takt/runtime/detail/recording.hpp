@@ -11,7 +11,7 @@
 #include <string>
 #include <vector>
 
-#include <takt/runtime/detail/bridge.hpp>
+#include <takt/transport/bridge/detail/bridge.hpp>
 
 namespace takt::detail {
 

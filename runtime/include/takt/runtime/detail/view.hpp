@@ -8,8 +8,8 @@
 
 #include <takt/config/spec.hpp>
 #include <takt/core/detail/wiring.hpp>
+#include <takt/message/detail/message_type.hpp>
 #include <takt/runtime/report.hpp>
-#include <takt/topology/detail/message_type.hpp>
 
 namespace takt::detail {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include <takt/topology/detail/message_type.hpp>
+#include <takt/message/detail/message_type.hpp>
 #include <takt/topology/detail/plan.hpp>
 
 namespace takt::detail {

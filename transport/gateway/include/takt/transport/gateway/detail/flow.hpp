@@ -10,7 +10,7 @@
 
 #include <takt/core/policies.hpp>
 #include <takt/core/time.hpp>
-#include <takt/topology/detail/message_type.hpp>
+#include <takt/message/detail/message_type.hpp>
 
 // A flow is one ordered stream of a channel's messages over one link. It is all that a link knows
 // of channels: records leave a Source on one node and enter a Sink on the other.

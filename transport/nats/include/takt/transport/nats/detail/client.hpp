@@ -10,7 +10,7 @@
 
 #include <takt/core/detail/figure.hpp>
 #include <takt/core/detail/wiring.hpp>
-#include <takt/topology/detail/message_type.hpp>
+#include <takt/message/detail/message_type.hpp>
 #include <takt/topology/detail/plan.hpp>
 
 namespace takt::detail::nats {

@@ -5,7 +5,7 @@
 #include <span>
 #include <string_view>
 
-#include <takt/topology/detail/message_type.hpp>
+#include <takt/message/detail/message_type.hpp>
 
 namespace takt::detail {
 

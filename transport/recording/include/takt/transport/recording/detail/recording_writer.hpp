@@ -12,7 +12,7 @@
 
 #include <takt/config/spec.hpp>
 #include <takt/core/time.hpp>
-#include <takt/topology/detail/message_type.hpp>
+#include <takt/message/detail/message_type.hpp>
 #include <takt/transport/recording/detail/mcap.hpp>
 
 namespace takt::detail {

@@ -13,12 +13,13 @@
 namespace takt::detail {
 
 /// A component with its ports and methods. Unless noted, only its thread uses it.
-class Instance {
+class LiveComponent {
  public:
-  Instance(const Plan& system, std::size_t place) : plan{system.components[place]}, index{place} {}
+  LiveComponent(const Plan& system, std::size_t place)
+      : plan{system.components[place]}, index{place} {}
 
-  /// The instance whose constructor this thread is in, or null.
-  static Instance* under_construction();
+  /// The component whose constructor this thread is in, or null.
+  static LiveComponent* under_construction();
 
   void construct(const ComponentFactory& factory, Setup& setup);
 

@@ -5,8 +5,8 @@
 #include <fmt/format.h>
 #include <google/protobuf/stubs/strutil.h>
 
-#include <takt/topology/detail/json.hpp>
-#include <takt/topology/detail/protobuf_schema.hpp>
+#include <takt/message/detail/json.hpp>
+#include <takt/message/detail/protobuf_schema.hpp>
 
 namespace takt::detail {
 namespace {

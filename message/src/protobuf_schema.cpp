@@ -1,4 +1,4 @@
-#include <takt/topology/detail/protobuf_schema.hpp>
+#include <takt/message/detail/protobuf_schema.hpp>
 
 #include <atomic>
 #include <climits>

@@ -7,11 +7,11 @@
 
 #include <fmt/format.h>
 
-#include <takt/topology/detail/message_type.hpp>
-#include <takt/topology/detail/protobuf_schema.hpp>
-#include <takt/topology/message.hpp>
+#include <takt/message.hpp>
+#include <takt/message/detail/message_type.hpp>
+#include <takt/message/detail/protobuf_schema.hpp>
 
-#include "message/description.hpp"
+#include "description.hpp"
 
 namespace takt::detail {
 namespace {

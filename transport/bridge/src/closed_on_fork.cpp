@@ -1,4 +1,4 @@
-#include <takt/runtime/detail/closed_on_fork.hpp>
+#include <takt/transport/bridge/detail/closed_on_fork.hpp>
 
 #include <fcntl.h>
 #include <netinet/in.h>

@@ -2,8 +2,8 @@
 #include <string>
 #include <utility>
 
-#include <takt/topology/detail/layout.hpp>
-#include <takt/topology/detail/reflection.hpp>
+#include <takt/message/detail/layout.hpp>
+#include <takt/message/detail/reflection.hpp>
 
 namespace takt::detail {
 namespace {

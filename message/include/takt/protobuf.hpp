@@ -13,7 +13,7 @@
 #include <google/protobuf/message.h>
 
 #include <takt/core/detail/codec.hpp>
-#include <takt/topology/message.hpp>
+#include <takt/message.hpp>
 
 namespace takt::detail {
 

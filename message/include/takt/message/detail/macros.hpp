@@ -2,7 +2,7 @@
 
 // What the macros that register types, kinds and strategies are made of.
 
-#include <takt/topology/detail/binary_interface.hpp>
+#include <takt/message/detail/binary_interface.hpp>
 
 /// Gives each library and program its own copy of a template's instances. The dynamic linker would
 /// otherwise share one among all types of the same C++ name, however they differ.

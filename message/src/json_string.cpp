@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include <takt/config/detail/text.hpp>
-#include <takt/topology/detail/json.hpp>
+#include <takt/core/detail/text.hpp>
+#include <takt/message/detail/json.hpp>
 
 namespace takt::detail {
 namespace {

@@ -1,25 +1,31 @@
-#include <takt/config/detail/text.hpp>
+#pragma once
 
-#include <fmt/core.h>
+// Users' text in the diagnostics of every folder.
 
 #include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdio>
 #include <numeric>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
 
 namespace takt::detail {
-namespace {
 
-constexpr std::size_t longest_quote = 100;
-constexpr std::size_t most_choices_listed = 24;
+inline constexpr std::size_t longest_quote = 100;
+inline constexpr std::size_t most_choices_listed = 24;
 
 /// Controls, and characters that are invisible or turn the text around.
-bool misleads(char32_t point) {
+inline bool misleads(char32_t point) {
   return point < 0x20 || (point >= 0x7F && point <= 0xA0) || point == 0x61C || point == 0x200B ||
          point == 0x200E || point == 0x200F || (point >= 0x2028 && point <= 0x202E) ||
          (point >= 0x2066 && point <= 0x2069) || point == 0xFEFF;
 }
 
 /// Insertions, deletions, substitutions and swaps of neighbours.
-std::size_t edit_distance(std::string_view a, std::string_view b) {
+inline std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> older(b.size() + 1);
   std::vector<std::size_t> old(b.size() + 1);
   std::vector<std::size_t> row(b.size() + 1);
@@ -38,9 +44,13 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   return row.back();
 }
 
-}  // namespace
+struct CodePoint {
+  char32_t value = 0;
+  std::size_t length = 0;  ///< In bytes. Zero if they are not UTF-8.
+};
 
-CodePoint first_code_point(std::string_view text) {
+/// The character that `text` starts with.
+inline CodePoint first_code_point(std::string_view text) {
   if (text.empty()) {
     return {};
   }
@@ -64,7 +74,8 @@ CodePoint first_code_point(std::string_view text) {
   return overlong || surrogate || value > 0x10ffff ? CodePoint{} : CodePoint{value, length};
 }
 
-std::string terminal_safe(std::string_view text) {
+/// The text with control characters, changes of direction and broken UTF-8 written as escapes.
+inline std::string terminal_safe(std::string_view text) {
   std::string safe;
   while (!text.empty()) {
     const auto [point, length] = first_code_point(text);
@@ -72,28 +83,32 @@ std::string terminal_safe(std::string_view text) {
       safe += text.substr(0, length);
     } else if (point == '\n' || point == '\t') {
       safe += point == '\n' ? "\\n" : "\\t";
-    } else if (length > 1) {
-      safe += fmt::format("\\u{:04x}", static_cast<unsigned>(point));
     } else {
-      safe += fmt::format("\\x{:02x}", static_cast<unsigned char>(text.front()));
+      std::array<char, sizeof "\\u0000"> escape{};
+      const unsigned number = length > 1 ? point : static_cast<unsigned char>(text.front());
+      std::snprintf(escape.data(), escape.size(), length > 1 ? "\\u%04x" : "\\x%02x",
+                    number & 0xFFFF);
+      safe += escape.data();
     }
     text.remove_prefix(std::max<std::size_t>(length, 1));
   }
   return safe;
 }
 
-std::string quote(std::string_view text) {
+/// The text in single quotes, cut short if it is long.
+inline std::string quote(std::string_view text) {
   if (text.size() <= longest_quote) {
-    return fmt::format("'{}'", text);
+    return "'" + std::string{text} + "'";
   }
   std::size_t end = longest_quote;
   while (end > 0 && (text[end] & 0xC0) == 0x80) {
     --end;
   }
-  return fmt::format("'{}...'", text.substr(0, end));
+  return "'" + std::string{text.substr(0, end)} + "...'";
 }
 
-std::string folded(std::string_view text) {
+/// In lower case, with underscores for hyphens and spaces: `Round-Robin` gives `round_robin`.
+inline std::string folded(std::string_view text) {
   std::string result{text};
   for (char& letter : result) {
     if (letter >= 'A' && letter <= 'Z') {
@@ -105,8 +120,9 @@ std::string folded(std::string_view text) {
   return result;
 }
 
-std::optional<std::string> nearest_name(std::string_view name,
-                                        const std::vector<std::string>& candidates) {
+/// The candidate that `name` is most likely a misspelling of, if one is near enough.
+inline std::optional<std::string> nearest_name(std::string_view name,
+                                               const std::vector<std::string>& candidates) {
   if (name.size() > longest_quote) {
     return std::nullopt;
   }
@@ -125,7 +141,8 @@ std::optional<std::string> nearest_name(std::string_view name,
   return nearest;
 }
 
-std::string suggest(std::string_view name, const std::vector<std::string>& candidates) {
+/// A likely fix for an unknown name: "did you mean 'imu'?", or else a list of the choices.
+inline std::string suggest(std::string_view name, const std::vector<std::string>& candidates) {
   if (const auto nearest = nearest_name(name, candidates)) {
     return "did you mean " + quote(*nearest) + "?";
   }

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include <takt/core/detail/shape.hpp>
-#include <takt/topology/detail/layout.hpp>
+#include <takt/message/detail/layout.hpp>
 
 namespace takt::detail {
 

@@ -1,4 +1,4 @@
-#include "execution/instance.hpp"
+#include "execution/live_component.hpp"
 
 #include <algorithm>
 #include <stdexcept>
@@ -7,7 +7,7 @@
 
 #include <fmt/format.h>
 
-#include <takt/config/detail/text.hpp>
+#include <takt/core/detail/text.hpp>
 
 namespace takt {
 namespace detail {
@@ -29,14 +29,14 @@ bool ends_calls_of(const Plan& plan, const MethodPlan& method, std::size_t outpu
 
 constinit thread_local const Activity* current_activity = nullptr;
 
-Instance* Instance::under_construction() {
+LiveComponent* LiveComponent::under_construction() {
   const Activity* const activity = current_activity;
-  return activity != nullptr && activity->name == constructor_name && !activity->instance->component
-             ? activity->instance
+  return activity != nullptr && activity->name == constructor_name && !activity->live->component
+             ? activity->live
              : nullptr;
 }
 
-void Instance::construct(const ComponentFactory& factory, Setup& setup) {
+void LiveComponent::construct(const ComponentFactory& factory, Setup& setup) {
   const Activity activity{this, constructor_name};
   const ActivityScope scope{activity, current_activity};  // A constructor may load another system.
   component = factory(setup);
@@ -45,7 +45,7 @@ void Instance::construct(const ComponentFactory& factory, Setup& setup) {
   }
 }
 
-void Instance::attach(RunState& run) {
+void LiveComponent::attach(RunState& run) {
   state = &run;
   run.control.component(index).finished.store(0, std::memory_order_seq_cst);
   ++run.unfinished;
@@ -72,20 +72,20 @@ void Instance::attach(RunState& run) {
   }
 }
 
-void Instance::tell(const Fault& fault) {
+void LiveComponent::tell(const Fault& fault) {
   if (!must_finish) {
     guard("on_fault", [&] { component->on_fault(fault); });
   }
 }
 
-void Instance::start() {
+void LiveComponent::start() {
   started_ = true;
   if (!guard("on_start", [this] { component->on_start(); })) {
     state->start_failed = true;
   }
 }
 
-void Instance::finish() {
+void LiveComponent::finish() {
   finished = true;
   for (const std::unique_ptr<Trigger>& trigger : triggers) {
     trigger->retire();
@@ -117,18 +117,18 @@ void Instance::finish() {
   state->wake_life_cycle();
 }
 
-bool Instance::is_spent() const {
+bool LiveComponent::is_spent() const {
   if (unspent_ != 0 || (triggers.empty() && state->phase == RunPhase::running)) {
     return false;
   }
   return std::ranges::none_of(triggers, &Trigger::is_pending);
 }
 
-void Instance::spend(Trigger& trigger) {
+void LiveComponent::spend(Trigger& trigger) {
   unspent_ -= std::exchange(trigger.spent, true) ? 0 : 1;
 }
 
-void Instance::fail(std::string_view what) {
+void LiveComponent::fail(std::string_view what) {
   must_finish = true;
   state->fail(fmt::format("component {} failed in {}: {}", quote(plan.name), quote(what),
                           describe_exception()));
@@ -136,32 +136,32 @@ void Instance::fail(std::string_view what) {
 
 }  // namespace detail
 
-Component::Component() : instance_{detail::Instance::under_construction()} {
-  if (instance_ == nullptr) {
+Component::Component() : live_{detail::LiveComponent::under_construction()} {
+  if (live_ == nullptr) {
     throw std::logic_error{"only a takt::System constructs components"};
   }
 }
 
 void Component::finish() {
-  instance_->must_finish = true;
+  live_->must_finish = true;
 }
 
 Time Component::now() const {
-  return instance_->state != nullptr ? instance_->state->clock.now() : Time{};
+  return live_->state != nullptr ? live_->state->clock.now() : Time{};
 }
 
 Time Component::start_time() const {
   const Time start =
-      instance_->state != nullptr ? instance_->state->control.node().start.load() : detail::never;
+      live_->state != nullptr ? live_->state->control.node().start.load() : detail::never;
   return start != detail::never ? start : now();
 }
 
 const std::string& Component::name() const {
-  return instance_->plan.name;
+  return live_->plan.name;
 }
 
 bool Component::is_up(std::string_view peer) const {
-  return instance_->state != nullptr && instance_->state->is_up(peer);
+  return live_->state != nullptr && live_->state->is_up(peer);
 }
 
 }  // namespace takt

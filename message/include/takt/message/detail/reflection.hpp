@@ -12,8 +12,8 @@
 #include <typeinfo>
 #include <utility>
 
-#include <takt/topology/detail/layout.hpp>
-#include <takt/topology/detail/macros.hpp>
+#include <takt/message/detail/layout.hpp>
+#include <takt/message/detail/macros.hpp>
 
 /// Makes the global namespace an associated one of every MessageTag, so that TAKT_MESSAGE is found
 /// there as well as in its type's namespace.

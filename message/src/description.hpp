@@ -1,6 +1,6 @@
 #pragma once
 
-#include <takt/topology/detail/message_type.hpp>
+#include <takt/message/detail/message_type.hpp>
 
 namespace takt::detail {
 

@@ -10,8 +10,8 @@
 #include <vector>
 
 #include <takt/core/detail/codec.hpp>
-#include <takt/topology/detail/message_type.hpp>
-#include <takt/topology/detail/reflection.hpp>
+#include <takt/message/detail/message_type.hpp>
+#include <takt/message/detail/reflection.hpp>
 
 namespace takt::detail {
 

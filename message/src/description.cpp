@@ -7,7 +7,7 @@
 //   float 8 "" "" 0 0
 //   ...
 
-#include "message/description.hpp"
+#include "description.hpp"
 
 #include <algorithm>
 #include <array>

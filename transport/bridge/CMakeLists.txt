@@ -1,0 +1,2 @@
+takt_library(bridge)
+target_link_libraries(takt_bridge PUBLIC takt_topology)
