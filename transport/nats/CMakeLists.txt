@@ -5,4 +5,4 @@ pkg_check_modules(libnats REQUIRED IMPORTED_TARGET libnats)
 
 takt_library(nats)
 target_link_libraries(takt_nats PUBLIC takt_topology
-  PRIVATE takt_recording fmt::fmt OpenSSL::Crypto PkgConfig::libnats Threads::Threads)
+  PRIVATE takt_protobuf fmt::fmt OpenSSL::Crypto PkgConfig::libnats Threads::Threads)

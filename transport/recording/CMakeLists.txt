@@ -1,9 +1,8 @@
 find_package(fmt REQUIRED)
 find_package(PkgConfig REQUIRED)
-find_package(Protobuf REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_check_modules(compression REQUIRED IMPORTED_TARGET GLOBAL libzstd liblz4)
 
 takt_library(recording)
 target_link_libraries(takt_recording PUBLIC takt_config takt_topology
-  PRIVATE fmt::fmt protobuf::libprotobuf ZLIB::ZLIB PkgConfig::compression)
+  PRIVATE takt_protobuf fmt::fmt ZLIB::ZLIB PkgConfig::compression)

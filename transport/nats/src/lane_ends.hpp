@@ -7,7 +7,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include <takt/transport/recording/detail/protobuf_codec.hpp>
+#include <takt/message/protobuf/detail/protobuf_codec.hpp>
 
 #include "topic.hpp"
 

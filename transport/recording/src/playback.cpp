@@ -1,11 +1,11 @@
 #include <fmt/format.h>
 
 #include <takt/core/detail/text.hpp>
+#include <takt/message/protobuf/detail/message_decoder.hpp>
 #include <takt/transport/recording/detail/playback.hpp>
 #include <takt/transport/recording/detail/recording_summary.hpp>
 
 #include "conventions.hpp"
-#include "message_decoder.hpp"
 
 namespace takt::detail {
 
@@ -54,9 +54,15 @@ void Playback::add_track(const WantedChannel& wanted, std::uint16_t id,
                          const McapChannel& channel) {
   const std::map<std::uint16_t, McapSchema>& schemas = file_.contents().schemas;
   const auto schema = schemas.find(channel.schema);
+  PayloadFormat format{channel.encoding};
+  if (schema != schemas.end()) {
+    format.schema = NamedSchema{schema->second.name, schema->second.data};
+  }
+  if (channel.properties.contains(conventions::units_key)) {
+    format.units = conventions::property(channel.properties, conventions::units_key);
+  }
   try {
-    decoders_.push_back(std::make_unique<MessageDecoder>(
-        *wanted.type, channel, schema == schemas.end() ? nullptr : &schema->second));
+    decoders_.push_back(std::make_unique<MessageDecoder>(*wanted.type, format));
   } catch (const std::runtime_error& fault) {
     throw RecordingError{fmt::format("cannot replay {} from {} as {}: {}", quote(wanted.name),
                                      file_.path().string(), quote(wanted.type->name),

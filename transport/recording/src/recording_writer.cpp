@@ -9,12 +9,11 @@
 #include <takt/config/detail/scalars.hpp>
 #include <takt/core/detail/text.hpp>
 #include <takt/message/detail/json.hpp>
+#include <takt/message/protobuf/detail/protobuf_form.hpp>
 #include <takt/transport/recording/detail/mcap_writer.hpp>
 #include <takt/transport/recording/detail/recording_writer.hpp>
 
 #include "conventions.hpp"
-#include "field_units.hpp"
-#include "recorded_form.hpp"
 
 namespace takt::detail {
 namespace {
@@ -46,7 +45,7 @@ std::uint64_t unless_negative(std::int64_t time) {
 }
 
 struct RecordedType {
-  RecordedForm form;
+  ProtobufForm form;
   std::uint16_t schema = 0;
 };
 
@@ -54,7 +53,7 @@ struct OpenTrack {
   std::string channel;
   std::string producer;
   Stamps stamps;
-  RecordedForm* form;
+  ProtobufForm* form;
   std::uint16_t id;
   std::uint32_t sequence = 0;
   bool had_negative_stamp = false;
@@ -180,16 +179,17 @@ void RecordingWriter::mark_start(std::optional<Time> time) {
 std::size_t RecordingWriter::add_track(const Track& track) {
   auto type = state_->types.find(track.type);
   if (type == state_->types.end()) {
-    RecordedForm form{*track.type};
-    const std::uint16_t schema = state_->file.add_schema(form.schema());
+    ProtobufForm form{*track.type};
+    const NamedSchema named = form.schema();
+    const std::uint16_t schema = state_->file.add_schema({named.name, "protobuf", named.files});
     type = state_->types.emplace(track.type, RecordedType{std::move(form), schema}).first;
   }
   McapProperties properties{
       {conventions::type_key, track.type->name},
       {conventions::stamps_key, track.stamps == Stamps::data ? "data" : "clock"},
       {conventions::producer_key, track.producer}};
-  if (const FieldUnits units = units_of(type->second.form.layout()); !units.empty()) {
-    properties[conventions::units_key] = format_units(units);
+  if (const std::string units = type->second.form.units(); !units.empty()) {
+    properties[conventions::units_key] = units;
   }
   if (!track.addressees.empty()) {
     properties[conventions::addressees_key] = track.addressees;

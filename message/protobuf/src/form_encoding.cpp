@@ -5,7 +5,7 @@
 
 #include <google/protobuf/wire_format_lite.h>
 
-#include "recorded_form.hpp"
+#include <takt/message/protobuf/detail/protobuf_form.hpp>
 
 namespace takt::detail {
 namespace {
@@ -116,7 +116,7 @@ class WireEncoder {
 
 }  // namespace
 
-std::string_view RecordedForm::encode(std::span<const std::byte> message) {
+std::string_view ProtobufForm::encode(std::span<const std::byte> message) {
   const std::string_view bytes{reinterpret_cast<const char*>(message.data()), message.size()};
   if (type_->encoding == Encoding::protobuf) {
     return bytes;

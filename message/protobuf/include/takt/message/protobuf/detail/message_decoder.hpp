@@ -9,19 +9,27 @@
 #include <vector>
 
 #include <takt/message/detail/protobuf_schema.hpp>
-
-#include "field_binding.hpp"
-#include "recorded_form.hpp"
+#include <takt/message/protobuf/detail/protobuf_form.hpp>
 
 namespace takt::detail {
 
-/// Turns one MCAP channel's payloads into messages of a type, as they lie in a lane.
+class FieldBinding;
+
+/// What the writer of some payloads says of them.
+struct PayloadFormat {
+  std::string encoding;               ///< `protobuf`, `json`, or any other for plain bytes.
+  std::optional<NamedSchema> schema;  ///< Needed for `protobuf`.
+  std::optional<std::string> units;   ///< As ProtobufForm::units() gives them, if they are known.
+};
+
+/// Turns payloads of one format into messages of a type, as they lie in a lane.
 class MessageDecoder {
  public:
-  /// `schema` may be null. Throws std::runtime_error if the channel cannot give that type.
-  MessageDecoder(const MessageType& type, const McapChannel& channel, const McapSchema* schema);
+  /// Throws std::runtime_error if the format cannot give that type.
+  MessageDecoder(const MessageType& type, const PayloadFormat& format);
   MessageDecoder(const MessageDecoder&) = delete;
   MessageDecoder& operator=(const MessageDecoder&) = delete;
+  ~MessageDecoder();
 
   /// Valid until the next call. Throws std::runtime_error if the payload is no such message.
   std::span<const std::byte> decode(std::string_view payload);
@@ -30,17 +38,17 @@ class MessageDecoder {
   const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
-  void parse_with(const McapSchema& schema);
-  void expect_run(const McapSchema& schema);
+  void parse_with(const NamedSchema& schema);
+  void expect_run(const NamedSchema& schema);
   void parse(std::string_view payload);
 
   const MessageType& type_;
-  RecordedForm form_;
+  ProtobufForm form_;
   bool json_;
   bool own_schema_ = false;  ///< It is the one that this type would be recorded with, units too.
   std::optional<ProtobufSchema> schema_;
   std::unique_ptr<google::protobuf::Message> parsed_;  ///< Null if payloads pass as they are.
-  std::optional<FieldBinding> binding_;
+  std::unique_ptr<FieldBinding> binding_;
   std::string message_;
   std::vector<std::string> warnings_;
 };

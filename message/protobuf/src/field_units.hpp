@@ -25,7 +25,7 @@ using FieldUnits = std::map<std::string, TimeUnit>;
 
 /// Nothing unless the layout is a duration's or a time point's.
 std::optional<TimeUnit> unit_of(const Layout& value);
-/// `layout` is a RecordedForm's.
+/// `layout` is a ProtobufForm's.
 FieldUnits units_of(const Layout& layout);
 
 /// As in `1/1000 s`.

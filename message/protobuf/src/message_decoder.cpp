@@ -1,4 +1,4 @@
-#include "message_decoder.hpp"
+#include <takt/message/protobuf/detail/message_decoder.hpp>
 
 #include <stdexcept>
 
@@ -7,15 +7,15 @@
 
 #include <takt/core/detail/text.hpp>
 
-#include "conventions.hpp"
+#include "field_binding.hpp"
 
 namespace takt::detail {
 
-MessageDecoder::MessageDecoder(const MessageType& type, const McapChannel& channel,
-                               const McapSchema* schema)
-    : type_{type}, form_{type}, json_{channel.encoding == "json"} {
-  const bool protobuf = channel.encoding == "protobuf";
-  if (protobuf && schema == nullptr) {
+MessageDecoder::MessageDecoder(const MessageType& type, const PayloadFormat& format)
+    : type_{type}, form_{type}, json_{format.encoding == "json"} {
+  const std::optional<NamedSchema>& schema = format.schema;
+  const bool protobuf = format.encoding == "protobuf";
+  if (protobuf && !schema) {
     throw std::runtime_error{"it has no schema"};
   }
   if (type.encoding == Encoding::text || type.encoding == Encoding::bytes) {
@@ -25,7 +25,7 @@ MessageDecoder::MessageDecoder(const MessageType& type, const McapChannel& chann
     return;
   }
   if (!protobuf && !json_) {
-    throw std::runtime_error{"it is encoded as " + quote(channel.encoding) +
+    throw std::runtime_error{"it is encoded as " + quote(format.encoding) +
                              ", which only a channel of bytes or text can take"};
   }
   if (type.encoding == Encoding::protobuf && protobuf) {
@@ -37,17 +37,19 @@ MessageDecoder::MessageDecoder(const MessageType& type, const McapChannel& chann
   parse_with(json_ ? form_.schema() : *schema);
   if (type.encoding == Encoding::object) {
     FieldBinding::Rules rules{.require_presence = json_};
-    if (channel.properties.contains(conventions::units_key)) {
-      rules.units = parse_units(conventions::property(channel.properties, conventions::units_key));
+    if (format.units) {
+      rules.units = parse_units(*format.units);
     }
-    binding_.emplace(form_.layout(), *parsed_->GetDescriptor(), rules, warnings_);
-    own_schema_ = protobuf && schema->name == form_.schema().name &&
-                  schema->data == form_.schema().data &&
+    binding_ =
+        std::make_unique<FieldBinding>(form_.layout(), *parsed_->GetDescriptor(), rules, warnings_);
+    own_schema_ = protobuf && schema == form_.schema() &&
                   (!rules.units || *rules.units == units_of(form_.layout()));
     message_.resize(type.shape.size);
     binding_->set_defaults(reinterpret_cast<std::byte*>(message_.data()));
   }
 }
+
+MessageDecoder::~MessageDecoder() = default;
 
 std::span<const std::byte> MessageDecoder::decode(std::string_view payload) {
   if (parsed_ == nullptr) {
@@ -67,11 +69,11 @@ std::span<const std::byte> MessageDecoder::decode(std::string_view payload) {
   return std::as_bytes(std::span{message_});
 }
 
-void MessageDecoder::parse_with(const McapSchema& schema) {
-  parsed_.reset(schema_.emplace(schema.name, schema.data).prototype().New());
+void MessageDecoder::parse_with(const NamedSchema& schema) {
+  parsed_.reset(schema_.emplace(schema.name, schema.files).prototype().New());
 }
 
-void MessageDecoder::expect_run(const McapSchema& schema) {
+void MessageDecoder::expect_run(const NamedSchema& schema) {
   parse_with(schema);
   const google::protobuf::Descriptor& message = *parsed_->GetDescriptor();
   if (message.field_count() != 1 || message.field(0)->is_repeated() ||
@@ -84,7 +86,7 @@ void MessageDecoder::parse(std::string_view payload) {
   // Protobuf would log each array of characters that is not UTF-8.
   const google::protobuf::LogSilencer silencer;
   if (!json_) {
-    // A payload is no larger than McapFile's memory limit, which an int holds.
+    // A payload is no larger than a recording's or a broker's limit, which an int holds.
     if (!parsed_->ParsePartialFromArray(payload.data(), static_cast<int>(payload.size()))) {
       throw std::runtime_error{"it does not follow its schema"};
     }

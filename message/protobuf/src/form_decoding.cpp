@@ -1,4 +1,4 @@
-// Reads back just what recorded_encoding.cpp writes, several times as fast as protobuf's
+// Reads back just what form_encoding.cpp writes, several times as fast as protobuf's
 // reflection.
 
 #include <cstring>
@@ -6,7 +6,7 @@
 #include <google/protobuf/io/coded_stream.h>
 #include <google/protobuf/wire_format_lite.h>
 
-#include "recorded_form.hpp"
+#include <takt/message/protobuf/detail/protobuf_form.hpp>
 
 namespace takt::detail {
 namespace {
@@ -109,7 +109,7 @@ class WireDecoder {
 
 }  // namespace
 
-bool RecordedForm::decode_own(std::string_view wire, std::byte* object) const {
+bool ProtobufForm::decode_own(std::string_view wire, std::byte* object) const {
   return WireDecoder{wire}.take_fields(layout_, object);
 }
 

@@ -9,7 +9,7 @@
 #include <fmt/format.h>
 #include <google/protobuf/descriptor.h>
 
-#include "recorded_form.hpp"
+#include <takt/message/protobuf/detail/protobuf_form.hpp>
 
 namespace takt::detail {
 namespace {

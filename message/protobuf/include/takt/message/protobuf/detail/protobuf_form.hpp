@@ -8,7 +8,6 @@
 #include <string_view>
 
 #include <takt/message/detail/message_type.hpp>
-#include <takt/transport/recording/detail/mcap.hpp>
 
 namespace takt::detail {
 
@@ -22,16 +21,27 @@ inline bool is_recorded_as_list(const Layout& layout) {
   return layout.kind == ValueKind::array && !is_recorded_as_run(layout);
 }
 
+/// A protobuf message's full name, and a FileDescriptorSet that describes it.
+struct NamedSchema {
+  std::string name;
+  std::string files;
+
+  bool operator==(const NamedSchema&) const = default;
+};
+
 /// The protobuf message that stands for a portable type in a recording.
-class RecordedForm {
+class ProtobufForm {
  public:
-  explicit RecordedForm(const MessageType& type);
+  explicit ProtobufForm(const MessageType& type);
 
   /// An object's layout in the shapes that protobuf has. A bare scalar is a struct with the field
   /// `value`, and an array inside an array is a struct with the field `items`.
   const Layout& layout() const { return layout_; }
 
-  McapSchema schema() const;
+  NamedSchema schema() const;
+
+  /// The units of the fields that count time, which the schema does not hold. Empty if none does.
+  std::string units() const;
 
   /// `message`, as it lies in a lane, in wire format. Valid until the next call.
   std::string_view encode(std::span<const std::byte> message);

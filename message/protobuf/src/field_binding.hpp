@@ -22,7 +22,7 @@ class FieldBinding {
     std::optional<FieldUnits> units;  ///< The message's, if they are known.
   };
 
-  /// `layout` is a RecordedForm's. Throws std::runtime_error, naming the field, if `message` has
+  /// `layout` is a ProtobufForm's. Throws std::runtime_error, naming the field, if `message` has
   /// one as something else, or has only other fields. Adds a clause to `warnings` for each field
   /// that does not arrive as it was recorded. `prefix` is the path of a nested struct, with a dot.
   FieldBinding(const Layout& layout, const google::protobuf::Descriptor& message,

@@ -3,7 +3,9 @@
 
 #include <google/protobuf/descriptor.pb.h>
 
-#include "recorded_form.hpp"
+#include <takt/message/protobuf/detail/protobuf_form.hpp>
+
+#include "field_units.hpp"
 
 namespace takt::detail {
 namespace {
@@ -124,7 +126,7 @@ bool is_recorded_as_run(const Layout& layout) {
           layout.size > longest_plotted_bytes);
 }
 
-RecordedForm::RecordedForm(const MessageType& type) : type_{&type}, layout_{type.layout} {
+ProtobufForm::ProtobufForm(const MessageType& type) : type_{&type}, layout_{type.layout} {
   if (type.encoding == Encoding::text) {
     layout_.kind = ValueKind::string;
   }
@@ -135,9 +137,9 @@ RecordedForm::RecordedForm(const MessageType& type) : type_{&type}, layout_{type
 }
 
 // The syntax is proto2, whose parsers do not refuse a string for being other than UTF-8.
-McapSchema RecordedForm::schema() const {
+NamedSchema ProtobufForm::schema() const {
   if (type_->encoding == Encoding::protobuf) {
-    return {type_->name, "protobuf", type_->schema};
+    return {type_->name, type_->schema};
   }
   const std::string name = recorded_type_name(type_->name);
   const std::size_t dot = name.rfind('.');
@@ -150,7 +152,11 @@ McapSchema RecordedForm::schema() const {
   MessageProto& message = *file.add_message_type();
   message.set_name(dot == std::string::npos ? name : name.substr(dot + 1));
   describe_fields(layout_, "." + name, message);
-  return {name, "protobuf", files.SerializeAsString()};
+  return {name, files.SerializeAsString()};
+}
+
+std::string ProtobufForm::units() const {
+  return format_units(units_of(layout_));
 }
 
 }  // namespace takt::detail

@@ -7,7 +7,7 @@
 
 #include <takt/core/detail/text.hpp>
 
-#include "recorded_form.hpp"
+#include <takt/message/protobuf/detail/protobuf_form.hpp>
 
 namespace takt::detail {
 namespace {
