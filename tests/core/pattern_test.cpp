@@ -3,7 +3,7 @@
 #include <random>
 #include <set>
 
-#include <takt/core/detail/fanout.hpp>
+#include <takt/core/detail/fanout/fanout_sender.hpp>
 
 #include "core/rig.hpp"
 

@@ -32,19 +32,19 @@ TEST(RemoteEnds, ATapGetsAMessageOnceForAllThatItCarries) {
       bridged({.producers = 2, .consumers = 3, .delivery = Delivery::multicast});
   shape.consumers[2].carried_by = 1;
   const Rig<> rig{shape};
-  const auto tap = rig.wiring().tap(0, 1);
+  const auto bridge = rig.wiring().bridge_receiver(0, 1);
   rig.out().send_to(ConsumerSet::of(1) | ConsumerSet::of(2), 1);
   rig.out().send_to(ConsumerSet::of(2), 2);
   rig.out().advance(Time{7});
   for (const bool for_carrier : {true, false}) {
-    ASSERT_EQ(tap->acquire(), Status::ok);
-    EXPECT_EQ(tap->addressed(1), for_carrier);
-    EXPECT_TRUE(tap->addressed(2));
-    tap->release();
+    ASSERT_EQ(bridge->acquire(), Status::ok);
+    EXPECT_EQ(bridge->addressed(1), for_carrier);
+    EXPECT_TRUE(bridge->addressed(2));
+    bridge->release();
   }
-  EXPECT_EQ(tap->acquire(), Status::empty);
-  EXPECT_EQ(tap->promise(), Time{7});
-  EXPECT_EQ(rig.wiring().tap(1, 1), nullptr);
+  EXPECT_EQ(bridge->acquire(), Status::empty);
+  EXPECT_EQ(bridge->promise(), Time{7});
+  EXPECT_EQ(rig.wiring().bridge_receiver(1, 1), nullptr);
 }
 
 TEST(RemoteEnds, ABridgePassesOnTimesAndGaps) {

@@ -190,8 +190,8 @@ TEST(ScribbledLane, LosesOnlyTheMessageThatWasHitAndCountsIt) {
     const Rig<std::string> rig{{.capacity = 4, .max_size = 16}};
     rig.send_all({"a", "eleven long", "c"});
     const std::span words{detail::at<std::uint64_t>(rig.memory()), rig.wiring().bytes() / 8};
-    const std::array<std::uint64_t, 3> stamp_start_length{6, 16, 11};
-    std::ranges::search(words, stamp_start_length)[static_cast<std::ptrdiff_t>(field)] = 99'999;
+    const std::array<std::uint64_t, 3> sequence_start_length{6, 16, 11};
+    std::ranges::search(words, sequence_start_length)[static_cast<std::ptrdiff_t>(field)] = 99'999;
     EXPECT_THAT(rig.drain(), ElementsAre("a", "c"));
     EXPECT_EQ(rig.counts().corrupt, 1);
     EXPECT_EQ(rig.counts().dropped, 1);

@@ -2,7 +2,7 @@
 #include <array>
 #include <optional>
 
-#include <takt/core/detail/handshake.hpp>
+#include <takt/core/detail/lane/handshake.hpp>
 #include <takt/core/flexible_ring_buffer.hpp>
 
 #include "model/check.hpp"

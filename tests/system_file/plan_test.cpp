@@ -60,7 +60,7 @@ channels: {c: {from: lines.out, to: [work.in, more.in], delivery: anycast}})");
   EXPECT_FALSE(channel.crosses_nodes);
   EXPECT_TRUE(channel.shape.signal_room);
   EXPECT_TRUE(channel.shape.timed);
-  EXPECT_TRUE(detail::is_brokered(channel.shape));
+  EXPECT_TRUE(detail::has_distributor(channel.shape));
   EXPECT_EQ(named(plan.methods, "read").trigger, detail::TriggeredBy::continuous);
   EXPECT_TRUE(named(plan.threads, "work.thread").implicit);
   EXPECT_EQ(named(plan.threads, "work").cpu, 1);

@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include <takt/core/detail/fanout.hpp>
+#include <takt/core/detail/fanout/fanout_sender.hpp>
 
 namespace takt::detail {
 namespace {

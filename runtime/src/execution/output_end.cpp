@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <takt/core/detail/fanout.hpp>
+#include <takt/core/detail/fanout/fanout_sender.hpp>
 #include <takt/core/detail/text.hpp>
 #include <takt/core/producer.hpp>
 

@@ -45,7 +45,7 @@ class Recorder final : public Bridge {
       Wiring& tap = context.wiring(tap_on(deployment, channel));
       for (std::size_t producer = 0; producer < ports.size(); ++producer) {
         if (is_port_on_node(deployment, ports[producer])) {
-          taps_.push_back({channel, ports[producer], tap.tap(producer, 0)});
+          taps_.push_back({channel, ports[producer], tap.bridge_receiver(producer, 0)});
         }
       }
     }

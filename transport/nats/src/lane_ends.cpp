@@ -27,7 +27,7 @@ Outlet::Outlet(const Topic& topic, std::size_t producer, std::size_t consumer)
       consumer_{consumer},
       sender_{(topic.is_state() ? "" : topic.port_token(topic.channel.producers[producer]) + ".") +
               token_of(topic.instance)},
-      tap_{topic.local.wiring->tap(producer, consumer)},
+      tap_{topic.local.wiring->bridge_receiver(producer, consumer)},
       codec_{*topic.local.type} {}
 
 bool Outlet::acquire() {

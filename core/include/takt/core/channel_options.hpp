@@ -60,7 +60,7 @@ inline ChannelShape channel_shape(const ChannelOptions& options, MessageShape me
   for (std::size_t consumer = 0; consumer < options.consumer_when_full.size(); ++consumer) {
     shape.consumers[consumer].when_full = options.consumer_when_full[consumer];
   }
-  if (is_brokered(shape) && !options.consumer_when_full.empty()) {
+  if (has_distributor(shape) && !options.consumer_when_full.empty()) {
     throw std::invalid_argument{"consumers that share a broker cannot have policies of their own"};
   }
   return shape;

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include <takt/core/detail/codec.hpp>
-#include <takt/core/detail/handshake.hpp>
+#include <takt/core/detail/lane/handshake.hpp>
 #include <takt/core/detail/lane/lane_reader.hpp>
 #include <takt/core/detail/lane/lane_writer.hpp>
 #include <takt/core/loan.hpp>

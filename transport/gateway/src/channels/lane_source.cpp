@@ -7,9 +7,9 @@ namespace takt::detail::gateway {
 
 LaneSource::LaneSource(Wiring& wiring, Route route)
     : route_{std::move(route)},
-      receiver_{is_brokered(wiring.shape())
+      receiver_{has_distributor(wiring.shape())
                     ? wiring.receiver(route_.consumers.front())
-                    : wiring.tap(route_.producers.front(), route_.consumers.front())},
+                    : wiring.bridge_receiver(route_.producers.front(), route_.consumers.front())},
       state_{wiring.shape().kind == ChannelKind::state},
       multicast_{wiring.shape().delivery == Delivery::multicast},
       by_timestamp_{wiring.shape().order == Order::timestamp},

@@ -56,7 +56,7 @@ std::vector<Route> routes(const Plan& plan, const ChannelPlan& channel, std::siz
                                        channel.shape.delivery != Delivery::unicast);
   std::vector<Route> all;
   for (const auto& producers :
-       grouped(places_on(plan, channel.producers, from_node), is_brokered(channel.shape))) {
+       grouped(places_on(plan, channel.producers, from_node), has_distributor(channel.shape))) {
     for (const auto& consumers : consumer_groups) {
       all.push_back({producers, consumers});
     }
@@ -76,7 +76,7 @@ FlowSpec flow_spec(const Plan& plan, const ChannelPlan& channel, const Route& ro
                 .window = state ? state_window : shape.capacity,
                 .priority = channel.priority,
                 .translate_stamps = channel.stamps == Stamps::clock};
-  if (is_brokered(shape)) {
+  if (has_distributor(shape)) {
     spec.producers = names_at(plan, channel.producers, route.producers);
   } else {
     spec.producer = plan.port_name(channel.producers[route.producers.front()]);

@@ -261,10 +261,11 @@ class Receiver : public End {
   /// After a poll() or acquire() that found nothing: when time alone may change that.
   virtual Time due() const { return never; }
 
-  /// A tap, after finding nothing: no later message has an earlier stamp.
+  /// For a bridge, after finding nothing: no later message has an earlier stamp.
   virtual Time promise() const { return Time::min(); }
 
-  /// A tap: whether the held message is meant for `consumer`, its own or one that it carries.
+  /// For a bridge: whether the held message is meant for `consumer`, its own or one that it
+  /// carries.
   virtual bool addressed(std::size_t /*consumer*/) const { return true; }
 
   /// This consumer takes no more messages and holds back nobody.

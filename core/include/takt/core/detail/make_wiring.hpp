@@ -19,7 +19,8 @@ inline std::unique_ptr<Wiring> make_wiring(ChannelShape shape) {
   if (shape.kind == ChannelKind::blocking) {
     return std::make_unique<BlockingWiring>(std::move(shape));
   }
-  if (shape.delivery == Delivery::anycast && (shape.consumers.size() > 1 || is_brokered(shape))) {
+  if (shape.delivery == Delivery::anycast &&
+      (shape.consumers.size() > 1 || has_distributor(shape))) {
     return std::make_unique<AnycastWiring>(std::move(shape));
   }
   return std::make_unique<AddressedWiring>(std::move(shape));

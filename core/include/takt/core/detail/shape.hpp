@@ -45,7 +45,7 @@ struct ChannelShape {
   Order order = Order::round_robin;
   Duration reorder_window = forever;
   std::size_t capacity = 256;
-  /// Anycast goes through the virtual broker if this is set or there are several producers.
+  /// Anycast goes through a distributor if this is set or there are several producers.
   std::optional<std::size_t> prefetch;
   std::size_t max_size = 4096;
   /// Bytes per variable-length lane. If absent, `capacity` messages of `max_size` always fit.
@@ -82,7 +82,7 @@ inline bool reaches(const ChannelShape& shape, std::size_t producer, std::size_t
   return !to.carried_by && !(to.remote && is_remote_producer(shape, producer));
 }
 
-inline bool is_brokered(const ChannelShape& shape) {
+inline bool has_distributor(const ChannelShape& shape) {
   return shape.kind == ChannelKind::events && shape.delivery == Delivery::anycast &&
          (shape.prefetch || (shape.producers > 1 && shape.consumers.size() > 1));
 }

@@ -8,11 +8,11 @@
 #include <span>
 #include <utility>
 
-#include <takt/core/detail/earlier_counts.hpp>
+#include <takt/core/detail/counts/earlier_counts.hpp>
+#include <takt/core/detail/counts/traffic.hpp>
 #include <takt/core/detail/endpoint.hpp>
 #include <takt/core/detail/memory.hpp>
 #include <takt/core/detail/shape.hpp>
-#include <takt/core/detail/traffic.hpp>
 
 namespace takt::detail {
 
@@ -66,8 +66,9 @@ class Wiring {
   virtual std::unique_ptr<Receiver> receiver(std::size_t consumer) = 0;
 
   /// For a bridge: one producer's messages to a remote consumer, without order or release time.
-  /// One thread uses all of a consumer's taps. Null on a channel that has no such lane.
-  virtual std::unique_ptr<Receiver> tap(std::size_t /*producer*/, std::size_t /*consumer*/) {
+  /// One thread uses all of a consumer's bridge receivers. Null on a channel that has no such lane.
+  virtual std::unique_ptr<Receiver> bridge_receiver(std::size_t /*producer*/,
+                                                    std::size_t /*consumer*/) {
     return nullptr;
   }
 
@@ -161,7 +162,7 @@ class Wiring {
 
   EndSetup consumer_setup(std::size_t consumer) {
     EndSetup setup = end_setup(consumer, shape_.producers + consumer);
-    if (!shape_.consumers[consumer].remote) {  // Another of its taps may have armed it.
+    if (!shape_.consumers[consumer].remote) {  // Another bridge receiver may have armed it.
       setup.signal.disarm();
     }
     for (std::size_t producer = 0; signals_room_ && producer < shape_.producers; ++producer) {

@@ -7,12 +7,12 @@
 #include <utility>
 #include <vector>
 
-#include <takt/core/detail/anycast/broker.hpp>
+#include <takt/core/detail/anycast/distributor.hpp>
 #include <takt/core/detail/endpoint.hpp>
 
 namespace takt::detail {
 
-/// A consumer of an anycast channel. It reads its own lane, which the producer or the broker
+/// A consumer of an anycast channel. It reads its own lane, which the producer or the distributor
 /// fills, and takes messages one by one from the lanes of consumers that are absent.
 ///
 /// Each lane has a claim. Its owner holds that for as long as it is present.
@@ -20,7 +20,7 @@ namespace takt::detail {
 /// Progress: wait-free.
 class AnycastReceiver final : public Receiver {
  public:
-  struct Inlet {
+  struct ConsumerLane {
     std::size_t consumer;
     LaneReader lane;
     Claim claim;
@@ -30,12 +30,12 @@ class AnycastReceiver final : public Receiver {
 
   /// `inlets` has this consumer's lane first, then the others'.
   AnycastReceiver(EndSetup setup, const ChannelShape& shape, Roster roster,
-                  std::vector<Inlet> inlets, std::optional<Broker> broker)
+                  std::vector<ConsumerLane> inlets, std::optional<Distributor> distributor)
       : Receiver{std::move(setup)},
         producers_{shape.producers},
         roster_{roster},
         inlets_{std::move(inlets)},
-        broker_{std::move(broker)},
+        distributor_{std::move(distributor)},
         staging_{is_lossy_anywhere() ? Block{largest_message(shape)} : Block{}} {
     orphans_.reserve(inlets_.size());
     if (own().lane.start()) {
@@ -62,7 +62,8 @@ class AnycastReceiver final : public Receiver {
         return status;
       }
       if (found_->lane.take(held_, staging_.data())) {
-        const std::size_t producer = broker_ ? Origin::producer(found_->lane.front().tag(0)) : 0;
+        const std::size_t producer =
+            distributor_ ? Origin::producer(found_->lane.front().tag(0)) : 0;
         held_.info.producer = producer < producers_ ? producer : 0;
         if (held_.info.late) {
           bump(counters().late);
@@ -102,7 +103,9 @@ class AnycastReceiver final : public Receiver {
 
   Time due() const override { return due_; }
 
-  Time promise() const override { return broker_ ? Time::min() : inlets_.front().lane.bound(); }
+  Time promise() const override {
+    return distributor_ ? Time::min() : inlets_.front().lane.bound();
+  }
 
   void leave() override {
     if (std::exchange(left_, true)) {
@@ -117,20 +120,21 @@ class AnycastReceiver final : public Receiver {
   }
 
  private:
-  Inlet& own() { return inlets_.front(); }
+  ConsumerLane& own() { return inlets_.front(); }
 
   void stop_pacing() override { own().lane.stop_pacing(); }
 
   void let_go() {
     holding_ = false;
     hand_back(*found_);
-    if (!broker_) {
+    if (!distributor_) {
       notify_all();
     }
   }
 
   bool is_lossy_anywhere() const {
-    return std::ranges::any_of(inlets_, [](const Inlet& in) { return in.lane.layout().lossy(); });
+    return std::ranges::any_of(inlets_,
+                               [](const ConsumerLane& in) { return in.lane.layout().lossy(); });
   }
 
   /// On `ok`, `found_` has a message and this consumer holds its claim.
@@ -140,27 +144,27 @@ class AnycastReceiver final : public Receiver {
     }
     due_ = never;
     Status status = look();
-    if (!broker_ || status == Status::ok) {
+    if (!distributor_ || status == Status::ok) {
       return status;
     }
-    // Only a look that follows the broker's `closed` can tell that nothing is on its way.
-    const Status supply = broker_->serve();
+    // Only a look that follows the distributor's `closed` can tell that nothing is on its way.
+    const Status supply = distributor_->serve();
     if (supply == Status::ok) {
       notify_all();
     }
-    due_ = broker_->due();
+    due_ = distributor_->due();
     status = look();
     return status == Status::closed && supply != Status::closed ? Status::empty : status;
   }
 
-  /// With a broker, `closed` says only that all lanes are drained.
+  /// With a distributor, `closed` says only that all lanes are drained.
   Status look() {
     if (const std::uint64_t changes = roster_.changes(); changes != seen_changes_) [[unlikely]] {
       seen_changes_ = changes;
       list_orphans();
     }
     bool drained = true;
-    for (Inlet* const orphan : orphans_) {
+    for (ConsumerLane* const orphan : orphans_) {
       const Status status = adopt(*orphan);
       if (status == Status::ok) {
         return status;
@@ -171,9 +175,10 @@ class AnycastReceiver final : public Receiver {
     return status == Status::closed && !drained ? Status::empty : status;
   }
 
-  Status peek(Inlet& inlet) {
+  Status peek(ConsumerLane& inlet) {
     Status status = inlet.lane.peek();
-    while (status == Status::ok && broker_ && broker_->is_stale(inlet.lane.front().tag(0))) {
+    while (status == Status::ok && distributor_ &&
+           distributor_->is_stale(inlet.lane.front().tag(0))) {
       inlet.lane.drop();
       status = inlet.lane.peek();
     }
@@ -185,7 +190,7 @@ class AnycastReceiver final : public Receiver {
       return status;
     }
     due_ = std::min(due_, inlet.lane.due());
-    return broker_ && inlet.lane.due() == never ? Status::closed : status;
+    return distributor_ && inlet.lane.due() == never ? Status::closed : status;
   }
 
   void list_orphans() {
@@ -197,8 +202,8 @@ class AnycastReceiver final : public Receiver {
     }
   }
 
-  Status adopt(Inlet& orphan) {
-    const bool closed = broker_ || orphan.lane.closed();
+  Status adopt(ConsumerLane& orphan) {
+    const bool closed = distributor_ || orphan.lane.closed();
     orphan.lane.follow();
     if (!orphan.lane.was_written()) {
       return closed ? Status::closed : Status::empty;
@@ -214,7 +219,7 @@ class AnycastReceiver final : public Receiver {
     return status;
   }
 
-  void hand_back(Inlet& inlet) {
+  void hand_back(ConsumerLane& inlet) {
     if (&inlet != &own() && inlet.claim.release()) {
       signal_consumers();
     }
@@ -240,13 +245,13 @@ class AnycastReceiver final : public Receiver {
 
   std::size_t producers_;
   Roster roster_;
-  std::vector<Inlet> inlets_;
-  std::vector<Inlet*> orphans_;
-  std::optional<Broker> broker_;
+  std::vector<ConsumerLane> inlets_;
+  std::vector<ConsumerLane*> orphans_;
+  std::optional<Distributor> distributor_;
   Block staging_;
   std::uint64_t seen_changes_ = 0;
   std::optional<std::uint64_t> stale_before_;
-  Inlet* found_ = nullptr;
+  ConsumerLane* found_ = nullptr;
   Held held_;
   Time due_ = never;
   bool holding_ = false;

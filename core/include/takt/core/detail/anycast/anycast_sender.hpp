@@ -10,20 +10,21 @@
 
 namespace takt::detail {
 
-/// A producer that puts each message into one lane: the next in turn that has room. With a broker
-/// it has a single lane, whose addressees are all consumers.
+/// A producer that puts each message into one lane: the next in turn that has room. With a
+/// distributor it has a single lane, whose addressees are all consumers.
 ///
 /// Progress: wait-free.
 class AnycastSender final : public LaneSender {
  public:
-  AnycastSender(EndSetup setup, const ChannelShape& shape, std::vector<Outlet> lanes, Roster roster)
+  AnycastSender(EndSetup setup, const ChannelShape& shape, std::vector<ProducerLane> lanes,
+                Roster roster)
       : LaneSender{std::move(setup), shape, std::move(lanes)}, roster_{roster} {}
 
   bool has_room(std::size_t messages) override {
     const Presence best = best_presence({});
     std::size_t room = 0;
     bool all_empty = true;
-    for (Outlet& outlet : outlets()) {
+    for (ProducerLane& outlet : outlets()) {
       if (presence(outlet) != best) {
         continue;
       }
@@ -38,7 +39,7 @@ class AnycastSender final : public LaneSender {
   }
 
  private:
-  Presence presence(const Outlet& outlet) const {
+  Presence presence(const ProducerLane& outlet) const {
     Presence best = Presence::gone;
     for (std::size_t i = 0; i < outlet.addressees.size() && best != Presence::present; ++i) {
       best = std::min(best, roster_.of(outlet.addressees[i]));
@@ -60,9 +61,9 @@ class AnycastSender final : public LaneSender {
       return Status::ok;
     }
     Status refusal = Status::full;
-    Outlet* lossy = nullptr;
+    ProducerLane* lossy = nullptr;
     for (std::size_t i = 0, next = next_; i < outlets().size(); ++i, next = following(next)) {
-      Outlet& outlet = outlets()[next];
+      ProducerLane& outlet = outlets()[next];
       if (!is_addressed(outlet, to) || presence(outlet) > best) {
         continue;
       }
@@ -87,7 +88,7 @@ class AnycastSender final : public LaneSender {
       }
       return;
     }
-    const Outlet& target = *targets().front();
+    const ProducerLane& target = *targets().front();
     next_ = following(static_cast<std::size_t>(&target - outlets().data()));
     LaneSender::announce();
     if (presence(target) != Presence::present) {

@@ -17,21 +17,21 @@
 namespace takt::detail {
 
 /// Anycast: a lane for each consumer. A single producer fills those itself. Otherwise each
-/// producer has a lane too, and the virtual broker moves messages across.
+/// producer has a lane too, and the distributor moves messages across.
 class AnycastWiring final : public EventWiring {
  public:
   explicit AnycastWiring(ChannelShape channel)
       : EventWiring{std::move(channel)},
-        brokered_{is_brokered(shape())},
+        has_distributor_{has_distributor(shape())},
         roster_{offsets().add(sizeof(Word), Roster::words(consumers()))},
         lane_claims_{offsets().add(sizeof(Word), consumers())},
-        broker_state_{offsets().add(sizeof(BrokerState))},
+        distributor_state_{offsets().add(sizeof(DistributorState))},
         inlets_(consumers()) {
     if (shape().producers >> Origin::producer_bits != 0) {
       throw std::length_error{"an anycast channel takes at most 1048575 producers"};
     }
-    if (brokered_) {
-      add_brokered_lanes();
+    if (has_distributor_) {
+      add_distributor_lanes();
     } else {
       add_direct_lanes();
     }
@@ -48,24 +48,25 @@ class AnycastWiring final : public EventWiring {
     }
     abandon_claims(consumer);
     drop_backlog_if_alone(consumer);
-    std::vector<AnycastReceiver::Inlet> inlets;
+    std::vector<AnycastReceiver::ConsumerLane> inlets;
     for (std::size_t i = 0; i < consumers(); ++i) {
       const std::size_t other = (consumer + i) % consumers();
       if (inlets_[other]) {
         const bool remote = shape().consumers[consumer].remote;
         inlets.push_back({other,
-                          {*inlets_[other], memory(), 0, remote ? tap_rules() : rules()},
+                          {*inlets_[other], memory(), 0, remote ? bridge_rules() : rules()},
                           lane_claim(other),
                           consumer_notifier(other),
                           !remote || shape().consumers[other].remote || !has_remote_producer()});
       }
     }
     return std::make_unique<AnycastReceiver>(consumer_setup(consumer), shape(), roster(),
-                                             std::move(inlets), broker_for(consumer));
+                                             std::move(inlets), distributor_for(consumer));
   }
 
-  std::unique_ptr<Receiver> tap(std::size_t /*producer*/, std::size_t consumer) override {
-    return brokered_ || !inlets_[consumer] ? nullptr : receiver(consumer);
+  std::unique_ptr<Receiver> bridge_receiver(std::size_t /*producer*/,
+                                            std::size_t consumer) override {
+    return has_distributor_ || !inlets_[consumer] ? nullptr : receiver(consumer);
   }
 
   Traffic current_counts() const override {
@@ -74,7 +75,7 @@ class AnycastWiring final : public EventWiring {
     for (std::size_t consumer = 0; consumer < consumers(); ++consumer) {
       add_consumer(counts, inlets_[consumer] ? counts_of(consumer, deserted) : Counts{});
     }
-    for (std::size_t producer = 0; brokered_ && producer < shape().producers; ++producer) {
+    for (std::size_t producer = 0; has_distributor_ && producer < shape().producers; ++producer) {
       const Counts source = lane_counts(lanes_of(producer).front().layout, memory(), 0, deserted);
       counts += {.dropped = source.dropped,
                  .queued = source.queued,
@@ -96,22 +97,24 @@ class AnycastWiring final : public EventWiring {
   void destroy_queued() override {
     EventWiring::destroy_queued();
     for (const std::optional<LaneLayout>& inlet : inlets_) {
-      if (brokered_ && inlet) {
+      if (has_distributor_ && inlet) {
         destroy_queued_in(*inlet);
       }
     }
   }
 
  private:
-  struct BrokerState {
+  struct DistributorState {
     Word claim;
     Word latest_stamp;
   };
 
   std::size_t consumers() const { return shape().consumers.size(); }
   Roster roster() const { return Roster{at<Word>(memory(), roster_)}; }
-  BrokerState& broker_state() const { return *at<BrokerState>(memory(), broker_state_); }
-  Claim broker_claim() const { return {broker_state().claim, consumers()}; }
+  DistributorState& distributor_state() const {
+    return *at<DistributorState>(memory(), distributor_state_);
+  }
+  Claim distributor_claim() const { return {distributor_state().claim, consumers()}; }
   Claim lane_claim(std::size_t consumer) const {
     return {at<Word>(memory(), lane_claims_)[consumer], consumers()};
   }
@@ -130,7 +133,7 @@ class AnycastWiring final : public EventWiring {
     }
   }
 
-  void add_brokered_lanes() {
+  void add_distributor_lanes() {
     for (std::size_t producer = 0; producer < shape().producers; ++producer) {
       std::vector<std::size_t> addressees;
       for (std::size_t consumer = 0; consumer < consumers(); ++consumer) {
@@ -151,8 +154,8 @@ class AnycastWiring final : public EventWiring {
     }
   }
 
-  std::optional<Broker> broker_for(std::size_t consumer) const {
-    if (!brokered_) {
+  std::optional<Distributor> distributor_for(std::size_t consumer) const {
+    if (!has_distributor_) {
       return std::nullopt;
     }
     Sources sources;
@@ -162,22 +165,23 @@ class AnycastWiring final : public EventWiring {
     }
     if (shape().order == Order::timestamp) {
       sources.order_by_timestamp(shape().reorder_window, context().clock,
-                                 broker_state().latest_stamp);
+                                 distributor_state().latest_stamp);
     }
-    std::vector<Broker::Taker> takers;
+    std::vector<Distributor::Destination> destinations;
     std::size_t own = 0;
     for (std::size_t other = 0; other < consumers(); ++other) {
-      own = other == consumer ? takers.size() : own;
+      own = other == consumer ? destinations.size() : own;
       if (inlets_[other]) {
-        takers.push_back({other, shape().consumers[other].remote,
-                          LaneWriter{*inlets_[other], memory()}, consumer_notifier(other)});
+        destinations.push_back({other, shape().consumers[other].remote,
+                                LaneWriter{*inlets_[other], memory()}, consumer_notifier(other)});
       }
     }
-    return Broker{shape(), broker_claim(), roster(), std::move(sources), std::move(takers), own};
+    return Distributor{
+        shape(), distributor_claim(), roster(), std::move(sources), std::move(destinations), own};
   }
 
   void abandon_claims(std::size_t consumer) const {
-    broker_claim().abandon(consumer);
+    distributor_claim().abandon(consumer);
     for (std::size_t lane = 0; lane < consumers(); ++lane) {
       lane_claim(lane).abandon(consumer);
     }
@@ -201,7 +205,7 @@ class AnycastWiring final : public EventWiring {
       return;
     }
     for (std::size_t producer = 0; producer < shape().producers; ++producer) {
-      for (Outlet& outlet : outlets(producer, false)) {
+      for (ProducerLane& outlet : outlets(producer, false)) {
         outlet.lane.mark_stale();
       }
     }
@@ -229,10 +233,10 @@ class AnycastWiring final : public EventWiring {
     return counts;
   }
 
-  bool brokered_;
+  bool has_distributor_;
   std::size_t roster_;
   std::size_t lane_claims_;
-  std::size_t broker_state_;
+  std::size_t distributor_state_;
   std::vector<std::optional<LaneLayout>> inlets_;  ///< Each consumer's lane.
 };
 

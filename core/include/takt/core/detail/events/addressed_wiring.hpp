@@ -43,11 +43,11 @@ class AddressedWiring final : public EventWiring {
     return std::make_unique<LaneReceiver>(consumer_setup(consumer), std::move(sources));
   }
 
-  std::unique_ptr<Receiver> tap(std::size_t producer, std::size_t consumer) override {
+  std::unique_ptr<Receiver> bridge_receiver(std::size_t producer, std::size_t consumer) override {
     for (const Place& place : places_[consumer]) {
       if (place.producer == producer) {
         Sources sources;
-        sources.add(producer, reader_at(place, tap_rules()));
+        sources.add(producer, reader_at(place, bridge_rules()));
         return std::make_unique<LaneReceiver>(consumer_setup(consumer), std::move(sources));
       }
     }

@@ -81,7 +81,7 @@ class EventWiring : public Wiring {
   }
 
   void clean_up_after_producer(std::size_t producer) final {
-    for (Outlet& outlet : outlets(producer, false)) {
+    for (ProducerLane& outlet : outlets(producer, false)) {
       outlet.lane.resume(unfinished_send(producer_counters(producer).journal));
       if (shape().deadlines) {
         outlet.lane.mark_stale();  // Nobody waits for the replies.
@@ -112,8 +112,8 @@ class EventWiring : public Wiring {
 
   const std::vector<Lane>& lanes_of(std::size_t producer) const { return lanes_[producer]; }
 
-  std::vector<Outlet> outlets(std::size_t producer, bool skip_absent) const {
-    std::vector<Outlet> outlets;
+  std::vector<ProducerLane> outlets(std::size_t producer, bool skip_absent) const {
+    std::vector<ProducerLane> outlets;
     for (const Lane& lane : lanes_of(producer)) {
       outlets.push_back({{lane.layout, memory(), skip_absent}, lane.addressees});
     }
@@ -126,7 +126,7 @@ class EventWiring : public Wiring {
   }
 
   /// The node behind a bridge holds a message back until its release.
-  LaneRules tap_rules() const {
+  LaneRules bridge_rules() const {
     LaneRules at_once = rules();
     at_once.release_after = Duration::zero();
     return at_once;

@@ -7,14 +7,14 @@
 #include <utility>
 #include <vector>
 
-#include <takt/core/detail/copies.hpp>
 #include <takt/core/detail/endpoint.hpp>
+#include <takt/core/detail/fanout/copies.hpp>
 #include <takt/core/detail/lane/lane_writer.hpp>
 
 namespace takt::detail {
 
 /// One of a producer's lanes.
-struct alignas(separation) Outlet {
+struct alignas(separation) ProducerLane {
   LaneWriter lane;
   std::span<const std::size_t> addressees;  ///< The consumers whose messages go there.
 };
@@ -38,7 +38,7 @@ inline std::uint64_t unfinished_send(const Word& journal) {
 /// Progress: wait-free.
 class LaneSender : public Sender {
  public:
-  LaneSender(EndSetup setup, const ChannelShape& shape, std::vector<Outlet> outlets)
+  LaneSender(EndSetup setup, const ChannelShape& shape, std::vector<ProducerLane> outlets)
       : Sender{std::move(setup)},
         outlets_{std::move(outlets)},
         ops_{shape.message.ops},
@@ -48,7 +48,7 @@ class LaneSender : public Sender {
         signals_room_{signals_room(shape)},
         deadlines_{shape.deadlines} {
     bool lossy = false;
-    for (Outlet& outlet : outlets_) {
+    for (ProducerLane& outlet : outlets_) {
       outlet.lane.attach(unfinished_send(counters().journal));
       outlet.lane.start(shape.on_restart);
       lossy = lossy || outlet.lane.layout().lossy();
@@ -97,7 +97,7 @@ class LaneSender : public Sender {
   }
 
   bool has_room(std::size_t messages) override {
-    return closed_ || std::ranges::all_of(outlets_, [&](Outlet& outlet) {
+    return closed_ || std::ranges::all_of(outlets_, [&](ProducerLane& outlet) {
              return outlet.lane.has_room(messages) || takes_nothing(outlet);
            });
   }
@@ -110,7 +110,7 @@ class LaneSender : public Sender {
   }
 
   void advance(Time time) final {
-    for (Outlet& outlet : outlets_) {
+    for (ProducerLane& outlet : outlets_) {
       outlet.lane.promise(time);
     }
     notify_all();
@@ -127,7 +127,7 @@ class LaneSender : public Sender {
     closed_ = true;
     sole_ = nullptr;
     set_direct(nullptr);
-    for (Outlet& outlet : outlets_) {
+    for (ProducerLane& outlet : outlets_) {
       outlet.lane.close();
     }
     notify_all();
@@ -142,13 +142,13 @@ class LaneSender : public Sender {
   }
 
  protected:
-  std::span<Outlet> outlets() { return outlets_; }
-  std::span<Outlet* const> targets() const { return targets_; }
+  std::span<ProducerLane> outlets() { return outlets_; }
+  std::span<ProducerLane* const> targets() const { return targets_; }
   bool is_closed() const { return closed_; }
 
   /// Calls aim_at() with the lanes of the next message, or says why it cannot.
   virtual Status choose(std::size_t size, Address to) {
-    for (Outlet& outlet : outlets_) {
+    for (ProducerLane& outlet : outlets_) {
       if (!is_addressed(outlet, to) || (single_copy_ && !targets_.empty())) {
         continue;
       }
@@ -163,11 +163,11 @@ class LaneSender : public Sender {
 
   /// Tells the consumers of the message that has just been committed.
   virtual void announce() {
-    for (const Outlet* const target : targets_) {
+    for (const ProducerLane* const target : targets_) {
       notify_addressees(*target);
     }
     for (std::size_t i = 0; discards_ && i < outlets_.size(); ++i) {
-      Outlet& outlet = outlets_[i];
+      ProducerLane& outlet = outlets_[i];
       if (is_addressed(outlet, to_) && std::ranges::find(targets_, &outlet) == targets_.end()) {
         bump(outlet.lane.ring().head().discarded);
       }
@@ -175,7 +175,7 @@ class LaneSender : public Sender {
   }
 
   /// Makes `outlet` a target of the next message, if it can take it.
-  Status aim_at(Outlet& outlet, std::size_t size) {
+  Status aim_at(ProducerLane& outlet, std::size_t size) {
     const Status status = outlet.lane.layout().lossy() ? Status::ok : outlet.lane.room(size);
     if (status == Status::ok) {
       targets_.push_back(&outlet);
@@ -185,7 +185,7 @@ class LaneSender : public Sender {
     return status;
   }
 
-  static bool is_addressed(const Outlet& outlet, Address to) {
+  static bool is_addressed(const ProducerLane& outlet, Address to) {
     return to.set == nullptr || std::ranges::any_of(outlet.addressees, [&](std::size_t one) {
              return to.includes(one);
            });
@@ -199,7 +199,7 @@ class LaneSender : public Sender {
     to_ = to;
     // The message is built in the first lane that nobody reads unasked, and copied to the others.
     const auto in_place = std::ranges::find_if(
-        targets_, [](const Outlet* target) { return !target->lane.layout().lossy(); });
+        targets_, [](const ProducerLane* target) { return !target->lane.layout().lossy(); });
     first_ = in_place == targets_.end() ? nullptr : *in_place;
     message_ = first_ != nullptr ? first_->lane.begin(size) : staging_.data();
     place = message_;
@@ -211,7 +211,7 @@ class LaneSender : public Sender {
     const bool wanted = needs_envelope(marks);
     const bool enveloped = wanted || (marks_copies_ && targets_.size() > 1);
     Envelope label = wanted ? envelope(marks) : Envelope{};
-    for (Outlet* const target : targets_) {
+    for (ProducerLane* const target : targets_) {
       write_addressees(*target);
       target->lane.seal(size, enveloped ? &label : nullptr);
       label.flags |= marks_copies_ ? Envelope::copy : 0;
@@ -220,14 +220,14 @@ class LaneSender : public Sender {
     announce();
   }
 
-  void notify_addressees(const Outlet& outlet) {
+  void notify_addressees(const ProducerLane& outlet) {
     for (const std::size_t consumer : outlet.addressees) {
       notify(consumer);
     }
   }
 
   /// Plain messages may pile up over each other where nobody reads them. Objects may not.
-  bool takes_nothing(const Outlet& outlet) const {
+  bool takes_nothing(const ProducerLane& outlet) const {
     return ops_ != nullptr && outlet.lane.deserted();
   }
 
@@ -246,7 +246,7 @@ class LaneSender : public Sender {
       copy_object();
       return;
     }
-    for (Outlet* const target : targets_) {
+    for (ProducerLane* const target : targets_) {
       if (target != first_) {
         target->lane.copy_in(message_, size);
       }
@@ -262,7 +262,7 @@ class LaneSender : public Sender {
       }
     } catch (...) {
       targets_[made]->lane.abort();
-      for (Outlet* const target : targets().first(made)) {
+      for (ProducerLane* const target : targets().first(made)) {
         ops_->destroy(target->lane.ring().value());
         target->lane.abort();
       }
@@ -274,7 +274,7 @@ class LaneSender : public Sender {
   }
 
   /// A lane that carries the messages of several consumers has a bit for each in its tags.
-  void write_addressees(Outlet& target) const {
+  void write_addressees(ProducerLane& target) const {
     for (std::size_t word = 0; word < target.lane.layout().tags; ++word) {
       std::uint64_t bits = 0;
       for (const std::size_t consumer : target.addressees) {
@@ -292,7 +292,7 @@ class LaneSender : public Sender {
       light_fence();
       counters().journal.store(enveloped ? committing_enveloped : committing_plain,
                                std::memory_order_relaxed);
-      for (Outlet* const target : targets_) {
+      for (ProducerLane* const target : targets_) {
         target->lane.commit(enveloped);
       }
       light_fence();
@@ -304,7 +304,7 @@ class LaneSender : public Sender {
     }
   }
 
-  std::vector<Outlet> outlets_;
+  std::vector<ProducerLane> outlets_;
   const ObjectOps* ops_;
   std::size_t largest_;
   bool single_copy_;
@@ -313,16 +313,17 @@ class LaneSender : public Sender {
   bool deadlines_;
   bool closed_ = false;
   Block staging_;
-  Outlet* sole_ = nullptr;  ///< The only lane, if a message for all needs nothing but room there.
+  ProducerLane* sole_ =
+      nullptr;  ///< The only lane, if a message for all needs nothing but room there.
 
   // The message that has been claimed.
   bool in_sole_ = false;
-  HotVector<Outlet*> targets_;
+  HotVector<ProducerLane*> targets_;
   bool discards_ = false;
   Address to_;
-  Outlet* first_ = nullptr;
+  ProducerLane* first_ = nullptr;
   std::byte* message_ = nullptr;
-  Outlet* obstacle_ = nullptr;
+  ProducerLane* obstacle_ = nullptr;
 };
 
 }  // namespace takt::detail

@@ -207,7 +207,7 @@ class alignas(separation) LaneReader {
   void pace() { ring_.pace(cache_line); }
   void stop_pacing() { ring_.stop_pacing(); }
 
-  /// A queue is at its deepest just before a read, and one stamp tells whether that is a record.
+  /// A queue is at its deepest just before a read, and one slot tells whether that is a record.
   void note_depth() {
     std::uint64_t depth = ack().high_water.load(std::memory_order_relaxed);
     while (depth < ring_.capacity() && ring_.has_message_after(depth)) {

@@ -159,8 +159,8 @@ class LaneWriter {
 
   /// Whether the slot before the cursor still holds the message last committed.
   bool last_is_whole() const {
-    const Word& stamp = ring_.stamp_after(ring_.capacity() - 1);
-    const std::uint64_t reached = stamp.load(std::memory_order_relaxed) - ring_.count();
+    const Word& sequence = ring_.sequence_after(ring_.capacity() - 1);
+    const std::uint64_t reached = sequence.load(std::memory_order_relaxed) - ring_.count();
     return RingReader::status_of(reached + phase::step) == Status::ok;
   }
 

@@ -2,8 +2,8 @@
 
 // The Non-Blocking Buffer for small values. A cell is a cache line: a copy of the update counter,
 // and as many slots as fit beside it. Seven words then cross between the cores at a time, where a
-// ring with a stamp in each slot moves four. Lanes cannot use it, because observers and successors
-// go by those stamps.
+// ring with a sequence word in each slot moves four. Lanes cannot use it, because observers and
+// successors go by those sequence words.
 //
 // A counter is twice the bytes that its side has passed, and odd while a value is being inserted or
 // read. It follows from the side's address, so a step within a cell changes one variable. Counters
@@ -26,14 +26,14 @@ struct CellLayout {
   static constexpr std::size_t first = value_offset(alignof(T));
   static constexpr std::size_t slots = first < cache_line ? (cache_line - first) / sizeof(T) : 0;
 
-  /// What a value takes in a ring with a stamp in each slot. Cells never take more.
-  static constexpr std::size_t stamped = RingLayout::stride_for(first + sizeof(T), first);
-  static constexpr bool saves_lines = slots > 1 && (slots * stamped) > cache_line;
+  /// What a value takes in a ring with a sequence word in each slot. Cells never take more.
+  static constexpr std::size_t in_ring = RingLayout::stride_for(first + sizeof(T), first);
+  static constexpr bool saves_lines = slots > 1 && (slots * in_ring) > cache_line;
 
   CellLayout(Offsets& offsets, std::size_t values)
       : capacity{checked_capacity(values)},
         needed{(capacity - 1) / slots + 1},
-        count{std::max(needed, std::min(needed * 5 / 3, capacity * stamped / cache_line))},
+        count{std::max(needed, std::min(needed * 5 / 3, capacity * in_ring / cache_line))},
         ack{offsets.add(sizeof(Word))},
         cells{offsets.add(cache_line, count)} {}
 

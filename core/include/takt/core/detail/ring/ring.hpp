@@ -76,7 +76,7 @@ struct alignas(separation) RingAck {
   Word dropped_before;  ///< `dropped` before that drop.
 };
 
-/// How far a value lies from the stamp before it.
+/// How far a value lies from the sequence word before it.
 constexpr std::size_t value_offset(std::size_t alignment) {
   return std::max(sizeof(Word), alignment);
 }
@@ -115,7 +115,7 @@ struct RingLayout {
 
   std::size_t capacity = 0;
   std::size_t readers = 0;
-  std::size_t value = 0;  ///< From the start of a slot, where its stamp is.
+  std::size_t value = 0;  ///< From the start of a slot, where its sequence word is.
   std::size_t stride = 0;
   std::size_t head = 0;
   std::size_t notices = 0;
@@ -133,7 +133,7 @@ class RingCursor {
   }
   /// The counts that one lap of the ring takes.
   std::uint64_t lap() const { return capacity_ * phase::step; }
-  Word& stamp() const { return *at<Word>(slot_); }
+  Word& sequence() const { return *at<Word>(slot_); }
   std::byte* value() const { return slot_ + value_; }
 
   /// The value of the message so many before this one; at most `capacity`.
@@ -141,8 +141,8 @@ class RingCursor {
     return slot_after(capacity_ - messages) + value_;
   }
 
-  /// The stamp of the message so many after this one; at most `capacity`.
-  Word& stamp_after(std::size_t messages) const { return *at<Word>(slot_after(messages)); }
+  /// The sequence word of the message so many after this one; at most `capacity`.
+  Word& sequence_after(std::size_t messages) const { return *at<Word>(slot_after(messages)); }
 
   /// Moves to the message that `count` stands for.
   void seek(std::uint64_t count) {

@@ -22,10 +22,10 @@ class RingReader : public RingCursor {
   RingReader(const RingLayout& layout, std::byte* memory, std::size_t reader = 0)
       : RingReader{layout, memory, at<RingAck>(memory, layout.acks) + reader} {}
 
-  /// The phase of the next message. Any other value is the stamp of another lap.
+  /// The phase of the next message. Any other value is the sequence word of another lap.
   std::uint64_t look() const {
     // Acquire: pairs with the release in RingWriter::close().
-    return stamp().load(std::memory_order_acquire) - count();
+    return sequence().load(std::memory_order_acquire) - count();
   }
 
   static constexpr Status status_of(std::uint64_t reached) {
@@ -37,7 +37,7 @@ class RingReader : public RingCursor {
 
   Status peek() const { return status_of(look()); }
 
-  /// Whether a stamp that shows no message is from neither this lap nor the one before.
+  /// Whether a sequence word that shows no message is from neither this lap nor the one before.
   bool out_of_place(std::uint64_t reached) const {
     const bool unused = reached + count() == 0 && count() < lap();
     return reached + lap() >= phase::step && reached >= phase::step && !unused;
@@ -65,8 +65,8 @@ class RingReader : public RingCursor {
 
   /// Whether the message so many after the next is there. It gives no right to read that.
   bool has_message_after(std::size_t messages) const {
-    const std::uint64_t stamp = stamp_after(messages).load(std::memory_order_relaxed);
-    return status_of(stamp - count() - messages * phase::step) == Status::ok;
+    const std::uint64_t sequence = sequence_after(messages).load(std::memory_order_relaxed);
+    return status_of(sequence - count() - messages * phase::step) == Status::ok;
   }
 
   /// Takes the plain value that look() has found.
@@ -132,7 +132,7 @@ class RingReader : public RingCursor {
     if (stride() < cache_line && has_message_after(lead)) {
       const std::size_t in_line = cache_line / stride();
       for (std::size_t ahead = in_line; ahead < std::min(period, lead); ahead += in_line) {
-        __builtin_prefetch(&stamp_after(ahead));
+        __builtin_prefetch(&sequence_after(ahead));
       }
     }
   }

@@ -29,7 +29,7 @@ class RingWriter : public RingCursor {
   void resume(std::uint64_t unfinished = 0) {
     follow();
     const std::uint64_t written = count();
-    const std::uint64_t reached = stamp().load(std::memory_order_relaxed) - written;
+    const std::uint64_t reached = sequence().load(std::memory_order_relaxed) - written;
     if (reached == phase::filled || reached == phase::enveloped) {
       commit(reached);
     } else if (reached == phase::busy && unfinished != 0) {
@@ -77,16 +77,16 @@ class RingWriter : public RingCursor {
 
   std::byte* begin() {
     std::byte* const place = value();
-    open(stamp(), count());
+    open(sequence(), count());
     return place;
   }
 
   void commit(std::uint64_t contents = phase::filled) {
-    Word& slot_stamp = stamp();
-    close(slot_stamp, step() - phase::step, contents, head_->written);
+    Word& word = sequence();
+    close(word, step() - phase::step, contents, head_->written);
   }
 
-  void abort() { stamp().store(count(), std::memory_order_relaxed); }
+  void abort() { sequence().store(count(), std::memory_order_relaxed); }
 
   /// Asks early for the cache lines of a free slot further on, which a reader has had last.
   template <std::size_t Size>
@@ -141,18 +141,20 @@ class RingWriter : public RingCursor {
     return status;
   }
 
-  static void open(Word& stamp, std::uint64_t count) {
-    // Release: a reader that finds this lap's stamp in look() finds `written` at least this far.
-    stamp.store(count + phase::busy, std::memory_order_release);
-    // Release: a reader that copies any byte of the new value sees the changed stamp after its
-    // fence in LaneFront::intact().
+  static void open(Word& sequence, std::uint64_t count) {
+    // Release: a reader that finds this lap's sequence word in look() finds `written` at least this
+    // far.
+    sequence.store(count + phase::busy, std::memory_order_release);
+    // Release: a reader that copies any byte of the new value sees the changed sequence word after
+    // its fence in LaneFront::intact().
     fence(std::memory_order_release);
   }
 
-  static void close(Word& stamp, std::uint64_t count, std::uint64_t contents, Word& written) {
-    // Release: publishes the value to the acquire load of this stamp in RingReader::look().
-    stamp.store(count + contents, std::memory_order_release);
-    // Release: a reader that finds this count in LaneReader::written() finds the stamps before it.
+  static void close(Word& sequence, std::uint64_t count, std::uint64_t contents, Word& written) {
+    // Release: publishes the value to the acquire load of this sequence word in RingReader::look().
+    sequence.store(count + contents, std::memory_order_release);
+    // Release: a reader that finds this count in LaneReader::written() finds the sequence words
+    // before it.
     written.store(count + phase::step, std::memory_order_release);
   }
 

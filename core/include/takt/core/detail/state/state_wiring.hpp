@@ -52,7 +52,7 @@ class StateWiring final : public Wiring {
   }
 
   /// Like any receiver of state, it may acquire an `unchanged` value.
-  std::unique_ptr<Receiver> tap(std::size_t producer, std::size_t consumer) override {
+  std::unique_ptr<Receiver> bridge_receiver(std::size_t producer, std::size_t consumer) override {
     return reaches(shape(), producer, consumer) ? receiver(consumer) : nullptr;
   }
 

@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include <takt/core/detail/copies.hpp>
 #include <takt/core/detail/endpoint.hpp>
+#include <takt/core/detail/fanout/copies.hpp>
 
 namespace takt::detail {
 

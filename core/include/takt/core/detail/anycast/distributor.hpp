@@ -14,8 +14,8 @@
 
 namespace takt::detail {
 
-/// The tag of a message that the broker has handed on: its producer, and its place in that
-/// producer's lane. The tag is also the broker's journal.
+/// The tag of a message that the distributor has handed on: its producer, and its place in that
+/// producer's lane. The tag is also the distributor's journal.
 struct Origin {
   static constexpr int producer_bits = 20;
 
@@ -32,13 +32,13 @@ struct Origin {
 /// of all consumers in turn.
 ///
 /// A message is committed to the consumer's lane before it is acknowledged in the producer's. If
-/// the broker dies in between, the next one finds that message's tag and acknowledges it.
+/// the distributor dies in between, the next one finds that message's tag and acknowledges it.
 ///
 /// Threads: each consumer has its own.
 /// Progress: wait-free. While the holder of the claim is stalled, the others get nothing new.
-class Broker {
+class Distributor {
  public:
-  struct alignas(separation) Taker {
+  struct alignas(separation) Destination {
     std::size_t consumer;
     bool remote;
     LaneWriter lane;
@@ -47,15 +47,15 @@ class Broker {
     bool full = false;
   };
 
-  /// Lane `i` of `sources` is producer `i`'s. `own` is this consumer's place among `takers`.
-  Broker(const ChannelShape& shape, Claim claim, Roster roster, Sources sources,
-         std::vector<Taker> takers, std::size_t own)
+  /// Lane `i` of `sources` is producer `i`'s. `own` is this consumer's place among `destinations`.
+  Distributor(const ChannelShape& shape, Claim claim, Roster roster, Sources sources,
+              std::vector<Destination> destinations, std::size_t own)
       : shape_{&shape},
         claim_{claim},
         roster_{roster},
         sources_{std::move(sources)},
         staging_{sources_.make_staging()},
-        takers_{std::move(takers)},
+        destinations_{std::move(destinations)},
         own_{own},
         deals_plain_{!shape.message.variable && shape.message.ops == nullptr &&
                      std::ranges::count(shape.remote_producers, true) == 0} {
@@ -108,8 +108,8 @@ class Broker {
   }
 
  private:
-  bool can_take(const Taker& taker, std::size_t producer) const {
-    return !taker.remote || !is_remote_producer(*shape_, producer);
+  bool can_take(const Destination& destination, std::size_t producer) const {
+    return !destination.remote || !is_remote_producer(*shape_, producer);
   }
 
   /// Looks for work without the claim, so that idle consumers write nothing.
@@ -117,7 +117,7 @@ class Broker {
     Status nothing = Status::closed;
     for (std::size_t producer = 0; producer < sources_.lanes().size(); ++producer) {
       LaneReader& lane = sources_.lanes()[producer];
-      if (!can_take(takers_[own_], producer)) {
+      if (!can_take(destinations_[own_], producer)) {
         continue;
       }
       nothing = lane.closed() ? nothing : Status::empty;
@@ -129,25 +129,25 @@ class Broker {
     return nothing;
   }
 
-  Claim::Result try_claim() { return claim_.try_take(takers_[own_].consumer); }
+  Claim::Result try_claim() { return claim_.try_take(destinations_[own_].consumer); }
 
-  /// The last broker died at work, or the memory holds anything at all.
+  /// The last distributor died at work, or the memory holds anything at all.
   void mend_lanes() {
     for (LaneReader& source : sources_.lanes()) {
       source.mend_place();
     }
-    for (Taker& taker : takers_) {
-      taker.lane.attach();
-      finish_transfer(taker.lane);
-      taker.served = true;
+    for (Destination& destination : destinations_) {
+      destination.lane.attach();
+      finish_transfer(destination.lane);
+      destination.served = true;
     }
   }
 
   void take_over() {
     sources_.follow();
-    for (Taker& taker : takers_) {
-      taker.full = !roster_.has(taker.consumer);
-      taker.lane.follow();
+    for (Destination& destination : destinations_) {
+      destination.full = !roster_.has(destination.consumer);
+      destination.lane.follow();
     }
   }
 
@@ -167,7 +167,7 @@ class Broker {
     bool moved = false;
     next_ = own_;
     std::size_t refusals = 0;
-    const std::size_t most = takers_.size() * takers_.front().lane.ring().capacity();
+    const std::size_t most = destinations_.size() * destinations_.front().lane.ring().capacity();
     const std::size_t dealt = deals_plain_ ? deal_plain(most) : 0;
     moved = dealt != 0;
     for (std::size_t left = most - dealt + sources_.lanes().size(); left != 0; --left) {
@@ -175,8 +175,8 @@ class Broker {
         due_ = sources_.due();
         break;
       }
-      if (Taker* const taker = next_taker(sources_.chosen().front().size())) {
-        moved = transfer(*taker) || moved;
+      if (Destination* const destination = next_destination(sources_.chosen().front().size())) {
+        moved = transfer(*destination) || moved;
         refusals = 0;
       } else if (sources_.by_timestamp() || !is_remote_producer(*shape_, sources_.producer()) ||
                  ++refusals == sources_.lanes().size()) {
@@ -192,39 +192,41 @@ class Broker {
   std::size_t deal_plain(std::size_t most) {
     const std::size_t size = shape_->message.size;
     for (std::size_t dealt = 0; dealt < most; ++dealt) {
-      Taker* const taker = next_taker(size);
-      RingReader* const source = taker != nullptr ? sources_.next_ring() : nullptr;
+      Destination* const destination = next_destination(size);
+      RingReader* const source = destination != nullptr ? sources_.next_ring() : nullptr;
       if (source == nullptr) {
-        next_ = taker != nullptr ? static_cast<std::size_t>(taker - takers_.data()) : next_;
+        next_ = destination != nullptr
+                    ? static_cast<std::size_t>(destination - destinations_.data())
+                    : next_;
         return dealt;
       }
-      RingWriter& ring = taker->lane.ring();
+      RingWriter& ring = destination->lane.ring();
       ring.prefetch<cache_line - sizeof(Word)>();
       plain_copy(ring.begin(), source->value(), size);
-      taker->lane.tag(0).store(Origin::tag(sources_.producer(), source->count()),
-                               std::memory_order_relaxed);
+      destination->lane.tag(0).store(Origin::tag(sources_.producer(), source->count()),
+                                     std::memory_order_relaxed);
       ring.commit();
       source->finish();
-      taker->served = true;
+      destination->served = true;
     }
     return most;
   }
 
-  Taker* next_taker(std::size_t size) {
-    for (std::size_t left = takers_.size(); left != 0; --left) {
-      Taker& taker = takers_[next_];
-      next_ = next_ + 1 < takers_.size() ? next_ + 1 : 0;
-      if (!taker.full && can_take(taker, sources_.producer())) {
-        taker.full = taker.lane.room(size) != Status::ok;
-        if (!taker.full) {
-          return &taker;
+  Destination* next_destination(std::size_t size) {
+    for (std::size_t left = destinations_.size(); left != 0; --left) {
+      Destination& destination = destinations_[next_];
+      next_ = next_ + 1 < destinations_.size() ? next_ + 1 : 0;
+      if (!destination.full && can_take(destination, sources_.producer())) {
+        destination.full = destination.lane.room(size) != Status::ok;
+        if (!destination.full) {
+          return &destination;
         }
       }
     }
     return nullptr;
   }
 
-  bool transfer(Taker& taker) {
+  bool transfer(Destination& destination) {
     LaneReader& source = sources_.chosen();
     if (!source.show(message_, staging_.data())) {
       return false;
@@ -232,31 +234,31 @@ class Broker {
     sources_.note_taken(message_.info);
     source.note_depth();
     if (const ObjectOps* const ops = shape_->message.ops) {
-      ops->move(taker.lane.begin(message_.size), message_.data);
+      ops->move(destination.lane.begin(message_.size), message_.data);
     } else {
-      taker.lane.copy_in(message_.data, message_.size);
+      destination.lane.copy_in(message_.data, message_.size);
     }
-    taker.lane.tag(0).store(Origin::tag(message_.info.producer, source.count()),
-                            std::memory_order_relaxed);
+    destination.lane.tag(0).store(Origin::tag(message_.info.producer, source.count()),
+                                  std::memory_order_relaxed);
     const bool enveloped = message_.info.timed || message_.info.missed != 0;
     const Envelope envelope = enveloped ? message_.envelope() : Envelope{};
-    taker.lane.seal(message_.size, enveloped ? &envelope : nullptr);
-    taker.lane.commit(enveloped);
+    destination.lane.seal(message_.size, enveloped ? &envelope : nullptr);
+    destination.lane.commit(enveloped);
     source.release();
-    taker.served = true;
+    destination.served = true;
     return true;
   }
 
   void signal(bool everyone) {
-    for (Taker& taker : takers_) {
-      if (std::exchange(taker.served, false) && &taker != &takers_[own_]) {
-        taker.notifier.notify();
-        everyone = everyone || !roster_.has(taker.consumer);
+    for (Destination& destination : destinations_) {
+      if (std::exchange(destination.served, false) && &destination != &destinations_[own_]) {
+        destination.notifier.notify();
+        everyone = everyone || !roster_.has(destination.consumer);
       }
     }
-    for (std::size_t other = 0; everyone && other < takers_.size(); ++other) {
+    for (std::size_t other = 0; everyone && other < destinations_.size(); ++other) {
       if (other != own_) {
-        takers_[other].notifier.notify();
+        destinations_[other].notifier.notify();
       }
     }
   }
@@ -266,7 +268,7 @@ class Broker {
   Roster roster_;
   Sources sources_;
   Block staging_;
-  std::vector<Taker> takers_;
+  std::vector<Destination> destinations_;
   std::size_t own_;
   bool deals_plain_;
   std::size_t next_ = 0;
