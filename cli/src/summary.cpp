@@ -4,11 +4,14 @@
 #include <fstream>
 #include <iostream>
 #include <system_error>
+#include <utility>
+#include <variant>
 
 #include <fmt/format.h>
 
 #include <takt/config/detail/scalars.hpp>
 #include <takt/core/detail/text.hpp>
+#include <takt/runtime/detail/report_fields.hpp>
 
 #include "program_log.hpp"
 #include "table.hpp"
@@ -16,61 +19,48 @@
 namespace takt::cli {
 namespace {
 
-using std::to_string;
-
-Table summary_of_channels(const Report& report) {
-  Table table{
-      {{"channel", Align::left}, {"sent"}, {"received"}, {"rejected"}, {"dropped"}, {"queued"}}};
-  for (const auto& [name, channel] : report.channels) {
-    table.rows.push_back({name, to_string(channel.sent), to_string(channel.received),
-                          to_string(channel.rejected), to_string(channel.dropped),
-                          to_string(channel.queued)});
-  }
-  return table;
-}
-
-Table summary_of_methods(const Report& report) {
-  Table table{{{"method", Align::left},
-               {"runs"},
-               {"skipped"},
-               {"late"},
-               {"missed"},
-               {"overruns"},
-               {"delay p50"},
-               {"p99"},
-               {"max"}}};
-  for (const auto& [name, method] : report.methods) {
-    const Percentiles& delays = method.start_delay;
-    const auto shown = [&](Duration delay) {
-      return delays.count == 0 ? "-" : detail::format_duration_briefly(delay);
-    };
-    table.rows.push_back({name, to_string(method.runs), to_string(method.skipped),
-                          to_string(method.late_starts), to_string(method.deadline_misses),
-                          to_string(method.overruns), shown(delays.p50), shown(delays.p99),
-                          shown(delays.max)});
-  }
-  return table;
-}
-
-Table summary_of_processes(const Report& report) {
-  Table table{{{"process", Align::left}, {"node", Align::left}, {"starts"}}};
-  for (const auto& [name, process] : report.processes) {
-    if (report.processes.size() > 1) {
-      table.rows.push_back({name, process.node, to_string(process.starts)});
+/// Each column of an entry's row, with its cell. Counts come before times.
+std::vector<std::pair<Column, std::string>> summary_cells(const detail::ReportFields& fields) {
+  std::vector<std::pair<Column, std::string>> cells;
+  std::vector<std::pair<Column, std::string>> times;
+  for (const detail::ReportField& field : fields) {
+    const std::string title{field.summary};
+    if (title.empty()) {
+      continue;
+    }
+    if (const auto* const text = std::get_if<std::string>(&field.value)) {
+      cells.push_back({{title, Align::left}, *text});
+    } else if (const auto* const percentiles = std::get_if<Percentiles>(&field.value)) {
+      const auto [median, high, most] = brief_times(*percentiles);
+      times.insert(times.end(), {{{title + " p50"}, median}, {{"p99"}, high}, {{"max"}, most}});
+    } else {
+      cells.push_back({{title}, std::to_string(std::get<std::uint64_t>(field.value))});
     }
   }
-  return table;
+  cells.insert(cells.end(), times.begin(), times.end());
+  return cells;
+}
+
+template <class Entry>
+std::string summary_table(const char* title, const std::map<std::string, Entry>& entries) {
+  Table table;
+  for (const auto& [name, entry] : entries) {
+    table.columns = {{title, Align::left}};
+    table.rows.push_back({name});
+    for (const auto& [column, cell] : summary_cells(detail::fields_of(entry))) {
+      table.columns.push_back(column);
+      table.rows.back().push_back(cell);
+    }
+  }
+  return table.rows.empty() ? "" : "\n" + to_text(table);
 }
 
 std::string summary_of(const Report& report) {
-  std::string text = fmt::format("{} ran for {}{}\n", detail::terminal_safe(report.system),
-                                 detail::format_duration_briefly(report.elapsed),
-                                 report.simulated ? " of simulated time" : "");
-  for (const Table& table :
-       {summary_of_channels(report), summary_of_methods(report), summary_of_processes(report)}) {
-    text += table.rows.empty() ? "" : "\n" + to_text(table);
-  }
-  return text;
+  return fmt::format("{} ran for {}{}\n", detail::terminal_safe(report.system),
+                     detail::format_duration_briefly(report.elapsed),
+                     report.simulated ? " of simulated time" : "") +
+         summary_table("channel", report.channels) + summary_table("method", report.methods) +
+         (report.processes.size() > 1 ? summary_table("process", report.processes) : "");
 }
 
 }  // namespace

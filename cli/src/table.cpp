@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include <takt/config/detail/scalars.hpp>
 #include <takt/core/detail/text.hpp>
 
 namespace takt::cli {
@@ -95,6 +96,13 @@ std::string brief_number(double number) {
     prefixes.remove_prefix(1);
   }
   return fmt::format("{:.3g}{}", number, prefixes.front());
+}
+
+std::array<std::string, 3> brief_times(const Percentiles& times) {
+  const auto brief = [&](Duration time) {
+    return times.count == 0 ? "-" : detail::format_duration_briefly(time);
+  };
+  return {brief(times.p50), brief(times.p99), brief(times.max)};
 }
 
 std::size_t display_width(std::string_view text) {

@@ -1,10 +1,13 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include <takt/runtime/report.hpp>
 
 namespace takt::cli {
 
@@ -30,6 +33,9 @@ std::string to_text(const Table& table);
 
 /// A count or a rate in at most five characters: `0.5`, `99999`, `123k`, `1.23M`.
 std::string brief_number(double number);
+
+/// The median, the 99th percentile and the maximum, or dashes if nothing was measured.
+std::array<std::string, 3> brief_times(const Percentiles& times);
 
 /// The cells that UTF-8 text takes on a terminal.
 std::size_t display_width(std::string_view text);

@@ -1,5 +1,8 @@
+#include <variant>
+
 #include <nlohmann/json.hpp>
 
+#include <takt/runtime/detail/report_fields.hpp>
 #include <takt/runtime/report.hpp>
 
 namespace takt {
@@ -7,15 +10,16 @@ namespace {
 
 using Json = nlohmann::json;
 
-Json as_json(const Counts& counts) {
-  Json object;
-  for (const detail::CountField& field : detail::count_fields) {
-    object[field.name] = counts.*field.member;
-  }
-  return object;
+template <class Value>
+Json value_as_json(const Value& value) {
+  return value;
 }
 
-Json as_json(const Percentiles& times) {
+Json value_as_json(Duration time) {
+  return time.count();
+}
+
+Json value_as_json(const Percentiles& times) {
   return {{"count", times.count},
           {"p50", times.p50.count()},
           {"p99", times.p99.count()},
@@ -23,58 +27,33 @@ Json as_json(const Percentiles& times) {
           {"max", times.max.count()}};
 }
 
-Json as_json(const MethodReport& method) {
-  return {{"thread", method.thread},
-          {"runs", method.runs},
-          {"skipped", method.skipped},
-          {"late_starts", method.late_starts},
-          {"deadline_misses", method.deadline_misses},
-          {"overruns", method.overruns},
-          {"let_in", method.let_in},
-          {"silences", method.silences},
-          {"start_delay_ns", as_json(method.start_delay)},
-          {"run_time_ns", as_json(method.run_time)}};
-}
-
-Json as_json(const ProcessReport& process) {
-  return {{"node", process.node}, {"up", process.up}, {"starts", process.starts}};
-}
-
-Json as_json(const LinkReport& link) {
-  Json object(link.figures);
-  object["up"] = link.up;
-  return object;
-}
-
-Json as_json(const ChannelReport& channel);
-
-template <class Item>
-Json as_json(const std::map<std::string, Item>& items) {
-  Json object = Json::object();
-  for (const auto& [name, item] : items) {
-    object[name] = as_json(item);
+template <class Entry>
+Json entries_as_json(const std::map<std::string, Entry>& entries) {
+  Json all = Json::object();
+  for (const auto& [name, entry] : entries) {
+    Json& object = all[name];
+    for (const detail::ReportField& field : detail::fields_of(entry)) {
+      if (!field.key.empty()) {
+        object[field.key] =
+            std::visit([](const auto& value) { return value_as_json(value); }, field.value);
+      }
+    }
+    if constexpr (requires(const Entry& whole) { whole.consumers; }) {
+      object["consumers"] = entries_as_json(entry.consumers);
+    }
   }
-  return object;
-}
-
-Json as_json(const ChannelReport& channel) {
-  Json object = as_json(static_cast<const Counts&>(channel));
-  object["type"] = channel.type;
-  object["capacity"] = channel.capacity;
-  object["consumers"] = as_json(channel.consumers);
-  return object;
+  return all;
 }
 
 }  // namespace
 
 std::string to_json(const Report& report) {
-  const Json object{{"system", report.system},
-                    {"simulated", report.simulated},
-                    {"elapsed_ns", report.elapsed.count()},
-                    {"channels", as_json(report.channels)},
-                    {"methods", as_json(report.methods)},
-                    {"processes", as_json(report.processes)},
-                    {"links", as_json(report.links)}};
+  Json object{{"system", report.system},
+              {"simulated", report.simulated},
+              {"elapsed_ns", report.elapsed.count()}};
+  detail::for_each_report_part([&](const char* /*name*/, const char* key, auto part) {
+    object[key] = entries_as_json(report.*part);
+  });
   return object.dump(2, ' ', true, Json::error_handler_t::replace);
 }
 
