@@ -1,6 +1,6 @@
 #include "man_page.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "command.hpp"
 

@@ -1,6 +1,6 @@
 #include <takt/config/detail/diagnostics.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include <takt/config/value.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <takt/message.hpp>
 #include <takt/message/detail/message_type.hpp>

@@ -1,6 +1,6 @@
 #include "check/names.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <takt/core/detail/text.hpp>
 #include <takt/topology/detail/plan.hpp>

@@ -1,6 +1,6 @@
 #include <takt/transport/nats/detail/client.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <openssl/crypto.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "mailbox.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <atomic>
 #include <functional>

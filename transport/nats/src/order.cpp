@@ -1,6 +1,6 @@
 #include "order.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "subjects.hpp"
 

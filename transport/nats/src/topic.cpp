@@ -1,6 +1,6 @@
 #include "topic.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

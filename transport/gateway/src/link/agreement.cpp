@@ -1,6 +1,6 @@
 #include "link/agreement.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <set>

@@ -1,7 +1,7 @@
 #include "net/reactor.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <netinet/tcp.h>
 #include <sys/eventfd.h>
 

@@ -1,6 +1,6 @@
 #include "tls/tls_context.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <openssl/ssl.h>
 
 #include <new>
