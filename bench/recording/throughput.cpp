@@ -7,7 +7,7 @@
 #include <filesystem>
 #include <random>
 
-#include <takt/runtime/detail/recording.hpp>
+#include <takt/transport/recording/detail/recording_module.hpp>
 #include <takt/transport/recording/detail/recording_summary.hpp>
 
 #include "loop_system.hpp"
@@ -42,7 +42,8 @@ RunCost cost_in_child(const std::function<double()>& run) {
 /// Sends one message every microsecond. Its six inner words are noise, which no compressor shrinks.
 double record_paced(const std::filesystem::path& file, std::uint64_t count) {
   pin(1);  // The recorder's thread inherits this.
-  System system = loop_system(detail::make_recorder({.file = file, .overwrite = true}));
+  System system =
+      loop_system(detail::recording_module().make_recorder({.file = file, .overwrite = true}));
   Output<Words> out = system.output<Words>("source.out");
   Input<Words> in = system.input<Words>("sink.in");
   system.start();
@@ -64,7 +65,8 @@ double record_paced(const std::filesystem::path& file, std::uint64_t count) {
 }
 
 double replay_unpaced(const std::filesystem::path& file, std::uint64_t count) {
-  System system = loop_system(detail::make_replayer({.file = file, .speed = 1e9}));
+  System system =
+      loop_system(detail::recording_module().make_replayer({.file = file, .speed = 1e9}));
   Input<Words> in = system.input<Words>("sink.in");
   system.start();
   const Stopwatch stopwatch;

@@ -6,7 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include <takt/core/detail/text.hpp>
-#include <takt/transport/recording/detail/recording_summary.hpp>
+#include <takt/transport/recording/detail/recording_module.hpp>
 
 #include "command.hpp"
 #include "table.hpp"
@@ -101,13 +101,14 @@ void print_recording_as_json(const McapContents& contents, const RecordingSummar
 
 int describe_recording(const Arguments& arguments) {
   try {
-    const detail::McapFile file{*arguments.get("IN.mcap")};
-    if (file.contents().cut_off) {
-      std::cerr << "warning: " << detail::terminal_safe(file.path().string())
+    const std::string file = *arguments.get("IN.mcap");
+    const auto [contents, summary] = detail::recording_module().inspect(file);
+    if (contents.cut_off) {
+      std::cerr << "warning: " << detail::terminal_safe(file)
                 << " is cut off; this is what it holds up to the cut\n";
     }
     const auto print = arguments.has("--json") ? print_recording_as_json : print_recording;
-    print(file.contents(), detail::summarise(file.contents()));
+    print(contents, summary);
     return exit_done;
   } catch (const detail::RecordingError& error) {
     throw ConfigError{error.what()};

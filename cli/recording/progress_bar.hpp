@@ -3,7 +3,7 @@
 #include <string>
 
 #include <takt/core/detail/descriptor.hpp>
-#include <takt/runtime/detail/recording.hpp>
+#include <takt/transport/recording/detail/recording_module.hpp>
 
 namespace takt::cli {
 

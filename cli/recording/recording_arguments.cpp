@@ -6,9 +6,10 @@
 #include <sstream>
 #include <system_error>
 
-#include <takt/runtime/detail/recording.hpp>
+#include <takt/transport/recording/detail/recording_module.hpp>
 
 #include "progress_bar.hpp"
+#include "run_recording.hpp"
 
 namespace takt::cli {
 namespace {
@@ -68,6 +69,9 @@ void prepare_recording(const Arguments& arguments, const std::vector<std::string
   needs("--channels", records || replays, "--record or --replay");
   replay_speed(arguments);
   listed_channels(arguments);
+  if (records || replays) {
+    detail::recording_module();  // If it is missing, no process should start.
+  }
   if (!records) {
     return;
   }
@@ -89,10 +93,10 @@ detail::Bridges recording_bridges(const Arguments& arguments, bool nodes_side_by
   detail::Bridges bridges;
   const bool replays = arguments.has("--replay");
   if (replays) {
-    bridges.push_back(detail::make_replayer(replay_options(arguments)));
+    bridges.push_back(detail::recording_module().make_replayer(replay_options(arguments)));
   }
   if (arguments.has("--record")) {
-    bridges.push_back(detail::make_recorder(
+    bridges.push_back(detail::recording_module().make_recorder(
         {.file = *arguments.get("--record"),
          .channels = replays ? std::vector<std::string>{} : listed_channels(arguments),
          .overwrite = arguments.has("--overwrite"),
@@ -100,6 +104,10 @@ detail::Bridges recording_bridges(const Arguments& arguments, bool nodes_side_by
          .run_for = arguments.get<Duration>("--for")}));
   }
   return bridges;
+}
+
+std::shared_ptr<void> lend_terminal(const Arguments& arguments) {
+  return arguments.has("--replay") ? std::make_shared<LentTerminal>() : nullptr;
 }
 
 Parameter overwrite_parameter() {

@@ -14,8 +14,7 @@
 #include "command.hpp"
 #include "metrics.hpp"
 #include "program_log.hpp"
-#include "progress_bar.hpp"
-#include "recording_arguments.hpp"
+#include "run_recording.hpp"
 #include "stop_signals.hpp"
 #include "summary.hpp"
 #include "system_file.hpp"
@@ -67,10 +66,7 @@ int supervise(detail::Plan plan, const std::vector<std::size_t>& processes,
                                 child_arguments(arguments),
                                 *program_log()};
   const MetricsServer metrics{arguments, [&] { return supervisor.report(); }};
-  std::optional<LentTerminal> terminal;
-  if (arguments.has("--replay")) {
-    terminal.emplace();
-  }
+  std::shared_ptr<void> terminal = lend_terminal(arguments);
   const int status = supervisor.run(stop_requested());
   terminal.reset();
   if (status != exit_mistake) {

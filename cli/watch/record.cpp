@@ -3,7 +3,7 @@
 
 #include <takt/core/detail/text.hpp>
 #include <takt/topology/detail/check.hpp>
-#include <takt/transport/recording/detail/capture.hpp>
+#include <takt/transport/recording/detail/recording_module.hpp>
 
 #include "attachment.hpp"
 #include "program_log.hpp"
@@ -44,33 +44,28 @@ std::set<std::string> channels_to_record(WatchedSystem& system, const Arguments&
 }
 
 int record_running_system(const Arguments& arguments) {
+  const detail::RecordingModule& recording = detail::recording_module();
   const std::string file = *arguments.get("OUT.mcap");
   const Duration length = arguments.get<Duration>("--for").value_or(detail::forever);
   prepare_recording_file(file, arguments);
   // Finishing the file is worth waiting for, however slow the disk.
   WatchedSystem system{arguments, detail::forever};
-  const std::set<std::string> names = channels_to_record(system, arguments);
   std::map<std::string, Stamps> stamps = stamps_in(system.spec());
+  std::vector<detail::ObservedChannel> channels;
+  for (const std::string& name : channels_to_record(system, arguments)) {
+    const detail::ChannelView* const seen = &system.channel(name);
+    channels.push_back({name, &seen->type, stamps[name], seen->producers,
+                        [&system, seen] { return system.timed_observer(*seen); }});
+  }
 
   const detail::Clock clock;
-  const Time start = clock.now();
-  detail::RecordingWriter writer{file, arguments.has("--overwrite")};
-  writer.begin(system.spec(), clock);
-  writer.mark_start(start);
-  detail::Capture capture{writer, clock};
-  for (const std::string& name : names) {
-    const detail::ChannelView& channel = system.channel(name);
-    capture.add_observer({name, &channel.type, stamps[name]}, system.timed_observer(channel),
-                         channel.producers);
-  }
-  while (clock.now() - start < length && !WatchedSystem::interrupted()) {
-    if (!capture.pump() && !system.pause(observer_period)) {
-      break;
-    }
-  }
-  capture.stop(clock.now());
-  capture.finish();
-  program_log()->write(detail::terminal_safe(capture.outcome(file)));
+  const Time end = detail::after(clock.now(), length);
+  const auto go_on = [&](bool idle) {
+    return (!idle || system.pause(observer_period)) && clock.now() < end &&
+           !WatchedSystem::interrupted();
+  };
+  program_log()->write(detail::terminal_safe(recording.record_from_outside(
+      file, arguments.has("--overwrite"), system.spec(), channels, go_on)));
   return exit_done;
 }
 

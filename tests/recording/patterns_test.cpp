@@ -5,8 +5,8 @@
 
 #include <takt/config/detail/read.hpp>
 #include <takt/runtime/detail/launch.hpp>
-#include <takt/runtime/detail/recording.hpp>
 #include <takt/takt.hpp>
+#include <takt/transport/recording/detail/recording_module.hpp>
 
 #include "recording/systems.hpp"
 
@@ -97,9 +97,9 @@ channels:
 
   const auto plain = heard_with(nullptr);
   ASSERT_THAT(plain.at("a"), HasSubstr(" from "));
-  EXPECT_EQ(heard_with(detail::make_recorder({.file = recording})), plain);
+  EXPECT_EQ(heard_with(detail::recording_module().make_recorder({.file = recording})), plain);
   EXPECT_EQ(recorded_on("points"), pattern.one_producer ? 30U : 40U);
-  EXPECT_EQ(heard_with(detail::make_replayer({.file = recording})), plain);
+  EXPECT_EQ(heard_with(detail::recording_module().make_replayer({.file = recording})), plain);
 }
 
 INSTANTIATE_TEST_SUITE_P(Replay, Patterns,

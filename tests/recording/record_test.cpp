@@ -6,7 +6,7 @@
 
 #include <takt/config/detail/read.hpp>
 #include <takt/runtime/detail/launch.hpp>
-#include <takt/runtime/detail/recording.hpp>
+#include <takt/transport/recording/detail/recording_module.hpp>
 
 #include "recording/systems.hpp"
 #include "support/loopback.hpp"
@@ -27,7 +27,8 @@ channels:
     detail::Diagnostics diagnostics;
     SystemSpec spec = detail::read_system_file(file, diagnostics);
     detail::Launch how;
-    how.bridges.push_back(detail::make_recorder({.file = into, .overwrite = true}));
+    how.bridges.push_back(
+        detail::recording_module().make_recorder({.file = into, .overwrite = true}));
     return detail::launch(std::move(spec), diagnostics, {}, std::move(how));
   }
 

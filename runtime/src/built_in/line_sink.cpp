@@ -14,7 +14,7 @@
 #include <system_error>
 #include <utility>
 
-#include <takt/transport/recording/detail/file_writing.hpp>
+#include <takt/transport/bridge/detail/file_writing.hpp>
 
 namespace takt::detail {
 namespace {

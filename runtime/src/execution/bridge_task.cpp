@@ -1,5 +1,8 @@
 #include "execution/bridge_task.hpp"
 
+#include <takt/core/detail/text.hpp>
+#include <takt/runtime/system.hpp>
+
 namespace takt::detail {
 
 BridgeTask::BridgeTask(std::unique_ptr<Bridge> bridge, std::size_t host, const Builder& builder,
@@ -20,6 +23,18 @@ void BridgeTask::on_flag(std::size_t flag) {
   if (flag - first_flag_ < state_->deployment.flags[host_]) {
     call([&](Bridge& bridge) { bridge.on_flag(flag - first_flag_); });
   }
+}
+
+Wiring& BridgeTask::foreign_wiring(std::size_t channel) {
+  const Plan& plan = deployment().plan;
+  if (!view_) {
+    view_ = View::attach(plan.name, plan.nodes[deployment().node()].name, deployment().instance);
+  }
+  const ChannelView* const seen = view_ ? view_->channel(plan.channels[channel].name) : nullptr;
+  if (seen == nullptr) {
+    throw RunError{"cannot observe channel " + quote(plan.channels[channel].name)};
+  }
+  return *seen->wiring;
 }
 
 void BridgeTask::set_link_up(std::size_t link, bool up) {

@@ -2,8 +2,10 @@
 
 #include <atomic>
 #include <memory>
+#include <optional>
 #include <utility>
 
+#include <takt/runtime/detail/view.hpp>
 #include <takt/topology/detail/builder.hpp>
 #include <takt/transport/bridge/detail/bridge.hpp>
 
@@ -42,6 +44,7 @@ class BridgeTask final : public BridgeContext {
   Time start_time() const override { return state_->control.node().start.load(); }
   Ending ending() const override { return state_->ending; }
   Wiring& wiring(std::size_t channel) override { return *builder_->wiring(channel); }
+  Wiring& foreign_wiring(std::size_t channel) override;
   void arm(End& end, std::size_t flag) override { end.arm(thread_, first_flag_ + flag); }
   void wake(std::size_t flag) override {
     state_->control.bells()[thread_].ring(first_flag_ + flag);
@@ -69,6 +72,7 @@ class BridgeTask final : public BridgeContext {
   std::atomic<bool> holds_{false};
   std::atomic<bool> lingers_{false};
   bool broken_ = false;
+  std::optional<View> view_;  ///< It outlives the observers that the bridge has made through it.
   std::unique_ptr<Bridge> bridge_;
 };
 

@@ -1,4 +1,4 @@
-#include <takt/transport/recording/detail/capture.hpp>
+#include "capture.hpp"
 
 #include <utility>
 
@@ -13,8 +13,14 @@ constexpr int last_turns = 1024;
 
 }  // namespace
 
-void Capture::add_tap(const Track& track, Receiver& tap, std::vector<std::string> consumers) {
-  taps_.push_back({track, &tap, std::move(consumers), writer_.add_track(track)});
+Capture::Capture(std::filesystem::path file, bool overwrite, const SystemSpec& spec, Clock clock)
+    : file_{std::move(file)}, writer_{file_, overwrite}, clock_{clock} {
+  closed_on_fork_.add(writer_.descriptor());
+  writer_.begin(spec, clock_);
+}
+
+void Capture::add_mirror(const Track& track, Receiver& mirror, std::vector<std::string> consumers) {
+  mirrors_.push_back({track, &mirror, std::move(consumers), writer_.add_track(track)});
 }
 
 void Capture::add_observer(Track track, std::unique_ptr<Observer> observer,
@@ -38,7 +44,7 @@ bool Capture::pump() {
       more = more || taken == messages_per_turn;
     }
   };
-  give_turns(taps_);
+  give_turns(mirrors_);
   give_turns(watches_);
   if (!clock_.simulated() && clock_.now() - flushed_at_ >= flush_interval) {
     writer_.flush();
@@ -52,16 +58,13 @@ void Capture::stop(Time end) {
   stopped_ = true;
 }
 
-void Capture::finish() {
+std::string Capture::finish() {
   for (int turn = 0; turn < last_turns && pump();) {
     ++turn;
   }
   writer_.finish();
-}
-
-std::string Capture::outcome(const std::filesystem::path& file) const {
   std::string text =
-      fmt::format("recorded {} messages in {}{}", recorded_, file.string(),
+      fmt::format("recorded {} messages in {}{}", recorded_, file_.string(),
                   missed_ > 0 ? fmt::format(", and missed {} by falling behind", missed_) : "");
   for (const std::string& warning : writer_.take_warnings()) {
     text += "; " + warning;
@@ -69,15 +72,15 @@ std::string Capture::outcome(const std::filesystem::path& file) const {
   return text;
 }
 
-bool Capture::take(Tap& tap) {
-  const Status status = tap.receiver->acquire();
+bool Capture::take(MirrorLane& mirror) {
+  const Status status = mirror.receiver->acquire();
   if (status == Status::ok) {
-    write(track_of_held(tap), tap.receiver->held());
-    tap.receiver->release();
+    write(track_of_held(mirror), mirror.receiver->held());
+    mirror.receiver->release();
   }
-  const bool was_closed = std::exchange(tap.closed, status == Status::closed);
-  if (tap.closed && !was_closed && !stopped_) {
-    writer_.mark_closed(tap.to_all, clock_.now());
+  const bool was_closed = std::exchange(mirror.closed, status == Status::closed);
+  if (mirror.closed && !was_closed && !stopped_) {
+    writer_.mark_closed(mirror.to_all, clock_.now());
   }
   return status == Status::ok;
 }
@@ -91,22 +94,22 @@ bool Capture::take(Watch& watch) {
   return true;
 }
 
-std::size_t Capture::track_of_held(Tap& tap) {
+std::size_t Capture::track_of_held(MirrorLane& mirror) {
   bool all = true;
-  addressed_.resize(tap.consumers.size());
+  addressed_.resize(mirror.consumers.size());
   for (std::size_t consumer = 0; consumer < addressed_.size(); ++consumer) {
-    addressed_[consumer] = tap.receiver->addressed(consumer);
+    addressed_[consumer] = mirror.receiver->addressed(consumer);
     all = all && addressed_[consumer];
   }
   if (all) {
-    return tap.to_all;
+    return mirror.to_all;
   }
-  const auto [entry, added] = tap.to_some.try_emplace(addressed_);
+  const auto [entry, added] = mirror.to_some.try_emplace(addressed_);
   if (added) {
-    Track track = tap.track;
+    Track track = mirror.track;
     for (std::size_t consumer = 0; consumer < addressed_.size(); ++consumer) {
       if (addressed_[consumer]) {
-        track.addressees.append(track.addressees.empty() ? "" : ",") += tap.consumers[consumer];
+        track.addressees.append(track.addressees.empty() ? "" : ",") += mirror.consumers[consumer];
       }
     }
     entry->second = writer_.add_track(track);

@@ -9,7 +9,7 @@
 
 #include <fmt/format.h>
 
-#include <takt/transport/recording/detail/file_writing.hpp>
+#include <takt/transport/bridge/detail/file_writing.hpp>
 
 #include "records.hpp"
 

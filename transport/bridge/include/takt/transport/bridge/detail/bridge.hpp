@@ -36,6 +36,9 @@ class BridgeContext {
 
   /// Of a channel on which the bridge hosts an end. It makes those ends itself, in open().
   virtual Wiring& wiring(std::size_t channel) = 0;
+  /// Of a channel whose ends are all in the node's other processes. It is only for observing, from
+  /// start() on and on the bridge's thread. Throws if their memory cannot be reached.
+  virtual Wiring& foreign_wiring(std::size_t channel) = 0;
 
   /// Arms `end` so that it wakes the bridge's thread, and calls on_flag(flag).
   virtual void arm(End& end, std::size_t flag) = 0;

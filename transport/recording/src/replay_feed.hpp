@@ -27,8 +27,8 @@ class ReplayFeed {
   /// Whether more are to be offered, and one could be sent at once.
   bool is_hungry() const { return expected_ > 0 && waiting_.empty(); }
 
-  /// Sends the message, or keeps it. `to` is null for all, and outlives this. Throws RunError if
-  /// the channel can never take it.
+  /// Sends the message, or keeps it. `to` is null for all, and outlives this. Throws RecordingError
+  /// if the channel can never take it.
   void offer(std::span<const std::byte> message, const ConsumerSet* to, Time stamp);
   /// Passes over a message in place of offering it.
   void skip() { expected_ -= expected_ > 0 ? 1 : 0; }

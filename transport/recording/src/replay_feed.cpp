@@ -1,4 +1,4 @@
-#include "recording/replay_feed.hpp"
+#include "replay_feed.hpp"
 
 #include <algorithm>
 
@@ -6,17 +6,16 @@
 
 #include <takt/core/detail/fanout/fanout_sender.hpp>
 #include <takt/core/detail/text.hpp>
-#include <takt/runtime/system.hpp>
 
-#include "recording/tap.hpp"
+#include "mirror.hpp"
 
 namespace takt::detail {
 
 ReplayFeed::ReplayFeed(BridgeContext& context, std::size_t channel, std::size_t producer)
     : channel_{&context.deployment().plan.channels[channel]} {
   senders_.push_back(context.wiring(channel).sender(producer));
-  if (const std::size_t tap = tap_on(context.deployment(), channel); tap != no_index) {
-    senders_.push_back(context.wiring(tap).sender(producer));
+  if (const std::size_t mirror = mirror_of(context.deployment(), channel); mirror != no_index) {
+    senders_.push_back(context.wiring(mirror).sender(producer));
     const ChannelShape& shape = channel_->shape;
     senders_.push_back(
         std::make_unique<FanoutSender>(std::vector<Sender*>{senders_[0].get(), senders_[1].get()},
@@ -58,14 +57,14 @@ void ReplayFeed::close() {
 bool ReplayFeed::try_send(std::span<const std::byte> message, const ConsumerSet* to, Time stamp) {
   const Status status = sender().send_bytes(message, {to}, {.stamp = stamp});
   if (status == Status::too_large) {
-    throw RunError{
+    throw RecordingError{
         fmt::format("a recorded message of {} bytes is too large for channel {}; raise "
                     "its max_size",
                     message.size(), quote(channel_->name))};
   }
   if (status == Status::closed) {
-    throw RunError{fmt::format("the recording has more messages on {} than its statistics say",
-                               quote(channel_->name))};
+    throw RecordingError{fmt::format(
+        "the recording has more messages on {} than its statistics say", quote(channel_->name))};
   }
   return status == Status::ok;
 }

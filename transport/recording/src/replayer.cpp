@@ -7,12 +7,12 @@
 
 #include <takt/config/detail/scalars.hpp>
 #include <takt/core/detail/text.hpp>
-#include <takt/runtime/detail/recording.hpp>
 #include <takt/transport/recording/detail/playback.hpp>
 
-#include "recording/replay_choice.hpp"
-#include "recording/replay_feed.hpp"
-#include "recording/selection.hpp"
+#include "bridges.hpp"
+#include "replay_choice.hpp"
+#include "replay_feed.hpp"
+#include "selection.hpp"
 
 namespace takt::detail {
 namespace {

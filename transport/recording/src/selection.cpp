@@ -1,4 +1,4 @@
-#include "recording/selection.hpp"
+#include "selection.hpp"
 
 #include <algorithm>
 #include <map>

@@ -3,21 +3,18 @@
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <filesystem>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include <takt/core/detail/wiring.hpp>
+#include <takt/transport/bridge/detail/closed_on_fork.hpp>
 #include <takt/transport/recording/detail/recording_writer.hpp>
 
 namespace takt::detail {
-
-/// An observer of a channel whose producers put times on their messages from now on.
-inline std::unique_ptr<Observer> timed_observer(Wiring& channel) {
-  channel.want_times();
-  return channel.observer();
-}
 
 /// Moves messages from channels into a recording. It throws as RecordingWriter does.
 ///
@@ -27,11 +24,17 @@ class Capture {
   /// In real time, how long a message may wait before the operating system has it.
   static constexpr Duration flush_interval = std::chrono::milliseconds{500};
 
-  /// `writer` has begun, and outlives this.
-  Capture(RecordingWriter& writer, Clock clock) : writer_{writer}, clock_{clock} {}
+  /// Makes the file, and stores in it the system file that `spec` was read from.
+  Capture(std::filesystem::path file, bool overwrite, const SystemSpec& spec, Clock clock);
 
-  /// `tap` gives one producer's messages, each addressed to some of `consumers`. It outlives this.
-  void add_tap(const Track& track, Receiver& tap, std::vector<std::string> consumers);
+  /// Notes the time from which a replay counts. Without one, that is the first message's.
+  void mark_start(std::optional<Time> time) { writer_.mark_start(time); }
+  /// The lines that the user has yet to be shown.
+  std::vector<std::string> take_warnings() { return writer_.take_warnings(); }
+
+  /// `mirror` gives one producer's messages, each addressed to some of `consumers`. It outlives
+  /// this.
+  void add_mirror(const Track& track, Receiver& mirror, std::vector<std::string> consumers);
   /// `track` stands for those of all `producers`.
   void add_observer(Track track, std::unique_ptr<Observer> observer,
                     const std::vector<std::string>& producers);
@@ -41,15 +44,12 @@ class Capture {
 
   /// Marks the end of the run. Outputs that close from now on do so because of the stop.
   void stop(Time end);
-  /// Takes what is left, and completes the file.
-  void finish();
-
-  /// A sentence that says how many messages were recorded in `file`, and how many missed. The
-  /// warnings that nobody has taken from the writer follow it.
-  std::string outcome(const std::filesystem::path& file) const;
+  /// Takes what is left, and completes the file. Returns a sentence that says how many messages
+  /// were recorded, and how many missed. The warnings that nobody has taken follow it.
+  std::string finish();
 
  private:
-  struct Tap {
+  struct MirrorLane {
     Track track;
     Receiver* receiver = nullptr;
     std::vector<std::string> consumers;
@@ -64,15 +64,17 @@ class Capture {
   };
 
   // Each takes one message, if there is one.
-  bool take(Tap& tap);
+  bool take(MirrorLane& mirror);
   bool take(Watch& watch);
 
-  std::size_t track_of_held(Tap& tap);
+  std::size_t track_of_held(MirrorLane& mirror);
   void write(std::size_t track, const Held& message);
 
-  RecordingWriter& writer_;
+  std::filesystem::path file_;
+  RecordingWriter writer_;
+  ClosedOnFork closed_on_fork_;  ///< A child of the process must not keep the file's lock.
   Clock clock_;
-  std::vector<Tap> taps_;
+  std::vector<MirrorLane> mirrors_;
   std::vector<Watch> watches_;
   std::vector<bool> addressed_;
   bool stopped_ = false;

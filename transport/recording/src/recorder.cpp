@@ -5,14 +5,11 @@
 #include <fmt/format.h>
 
 #include <takt/core/detail/text.hpp>
-#include <takt/runtime/detail/recording.hpp>
-#include <takt/runtime/detail/view.hpp>
-#include <takt/runtime/system.hpp>
-#include <takt/transport/bridge/detail/closed_on_fork.hpp>
-#include <takt/transport/recording/detail/capture.hpp>
 
-#include "recording/selection.hpp"
-#include "recording/tap.hpp"
+#include "bridges.hpp"
+#include "capture.hpp"
+#include "mirror.hpp"
+#include "selection.hpp"
 
 namespace takt::detail {
 namespace {
@@ -20,8 +17,14 @@ namespace {
 /// In real time the recorder polls, so that no producer ever makes a system call to wake it.
 constexpr Duration recorder_period = std::chrono::milliseconds{2};
 
-/// Reads a tap on each channel that this node's outputs feed, and observes those that other nodes
-/// feed.
+/// An observer of a channel whose producers put times on their messages from now on.
+std::unique_ptr<Observer> timed_observer(Wiring& channel) {
+  channel.want_times();
+  return channel.observer();
+}
+
+/// Reads a mirror of each channel that this node's outputs feed, and observes those that other
+/// nodes feed.
 class Recorder final : public Bridge {
  public:
   explicit Recorder(RecordOptions options) : options_{std::move(options)} {}
@@ -31,8 +34,8 @@ class Recorder final : public Bridge {
     for (const std::size_t channel : named_channels(deployment, options_.channels, diagnostics)) {
       choose(deployment, channel, diagnostics);
     }
-    for (const std::size_t channel : tapped_) {
-      add_tap(deployment, channel, host, tapped_.size());
+    for (const std::size_t channel : mirrored_) {
+      add_mirror(deployment, channel, host, mirrored_.size());
     }
     return host;
   }
@@ -40,12 +43,12 @@ class Recorder final : public Bridge {
   void open(BridgeContext& context) override {
     context_ = &context;
     const Deployment& deployment = context.deployment();
-    for (const std::size_t channel : tapped_) {
+    for (const std::size_t channel : mirrored_) {
       const std::vector<std::size_t>& ports = deployment.plan.channels[channel].producers;
-      Wiring& tap = context.wiring(tap_on(deployment, channel));
+      Wiring& mirror = context.wiring(mirror_of(deployment, channel));
       for (std::size_t producer = 0; producer < ports.size(); ++producer) {
         if (is_port_on_node(deployment, ports[producer])) {
-          taps_.push_back({channel, ports[producer], tap.bridge_receiver(producer, 0)});
+          mirrors_.push_back({channel, ports[producer], mirror.bridge_receiver(producer, 0)});
         }
       }
     }
@@ -64,19 +67,18 @@ class Recorder final : public Bridge {
       context_->log(notice);
     }
     choose_file();
-    writer_.emplace(options_.file, options_.overwrite);
-    closed_on_fork_.add(writer_->descriptor());
-    writer_->begin(*plan.spec, context_->clock());
-    capture_.emplace(*writer_, context_->clock());
-    for (const Tap& tap : taps_) {
-      Track track = track_of(tap.channel);
-      track.producer = plan.port_name(tap.port);
-      capture_->add_tap(track, *tap.receiver,
-                        plan.port_names(plan.channels[tap.channel].consumers));
+    capture_.emplace(options_.file, options_.overwrite, *plan.spec, context_->clock());
+    for (const MirrorLane& mirror : mirrors_) {
+      Track track = track_of(mirror.channel);
+      track.producer = plan.port_name(mirror.port);
+      capture_->add_mirror(track, *mirror.receiver,
+                           plan.port_names(plan.channels[mirror.channel].consumers));
     }
     for (auto& [channel, observer] : observers_) {
-      capture_->add_observer(track_of(channel),
-                             observer ? std::move(observer) : observer_from_outside(channel),
+      if (!observer) {
+        observer = timed_observer(context_->foreign_wiring(channel));
+      }
+      capture_->add_observer(track_of(channel), std::move(observer),
                              plan.port_names(plan.channels[channel].producers));
     }
     outlast_other_processes();
@@ -87,11 +89,11 @@ class Recorder final : public Bridge {
     while_recording([&] {
       if (context_->start_time() != never && !std::exchange(start_marked_, true)) {
         // A replay of a later part should not begin by waiting through the earlier ones.
-        writer_->mark_start(context_->restarted() ? std::nullopt
-                                                  : std::optional{context_->start_time()});
+        capture_->mark_start(context_->restarted() ? std::nullopt
+                                                   : std::optional{context_->start_time()});
       }
       more = capture_->pump();
-      for (const std::string& warning : writer_->take_warnings()) {
+      for (const std::string& warning : capture_->take_warnings()) {
         context_->log(warning);
       }
     });
@@ -106,8 +108,8 @@ class Recorder final : public Bridge {
     if (!context_->clock().simulated()) {
       return context_->clock().now() + recorder_period;
     }
-    for (const Tap& tap : taps_) {
-      context_->arm(*tap.receiver, 0);
+    for (const MirrorLane& mirror : mirrors_) {
+      context_->arm(*mirror.receiver, 0);
     }
     return work() ? Time::min() : never;
   }
@@ -125,19 +127,15 @@ class Recorder final : public Bridge {
   }
 
   void close() override {
-    while_recording([&] {
-      capture_->finish();
-      context_->log(capture_->outcome(options_.file));
-    });
+    while_recording([&] { context_->log(capture_->finish()); });
     capture_.reset();
-    writer_.reset();
     if (failure_) {
       context_->fail("the recording is incomplete: " + *failure_);
     }
   }
 
  private:
-  struct Tap {
+  struct MirrorLane {
     std::size_t channel;  ///< The one that is recorded.
     std::size_t port;
     std::unique_ptr<Receiver> receiver;
@@ -164,7 +162,7 @@ class Recorder final : public Bridge {
     if (arrives) {
       observers_[channel] = nullptr;
     } else {
-      tapped_.push_back(channel);
+      mirrored_.push_back(channel);
     }
   }
 
@@ -187,28 +185,14 @@ class Recorder final : public Bridge {
     return {plan.name, deployment.channels[channel].type, plan.stamps};
   }
 
-  /// Of a channel whose ends are all in other processes.
-  std::unique_ptr<Observer> observer_from_outside(std::size_t channel) {
-    const Deployment& deployment = context_->deployment();
-    const Plan& plan = deployment.plan;
-    if (!view_) {
-      view_ = View::attach(plan.name, plan.nodes[deployment.node()].name, deployment.instance);
-    }
-    const ChannelView* const seen = view_ ? view_->channel(plan.channels[channel].name) : nullptr;
-    if (seen == nullptr) {
-      throw RunError{"cannot observe channel " + quote(plan.channels[channel].name)};
-    }
-    return timed_observer(*seen->wiring);
-  }
-
-  /// Keeps this process from ending while another may still send to a tap.
+  /// Keeps this process from ending while another may still send to a mirror.
   void outlast_other_processes() {
     const Deployment& deployment = context_->deployment();
     bool awaited = false;
     bool up = false;
-    for (const Tap& tap : taps_) {
-      const std::size_t process = deployment.plan.process_of(tap.port);
-      if (process != deployment.process && tap.receiver->poll() != Status::closed) {
+    for (const MirrorLane& mirror : mirrors_) {
+      const std::size_t process = deployment.plan.process_of(mirror.port);
+      if (process != deployment.process && mirror.receiver->poll() != Status::closed) {
         awaited = true;
         up = up || context_->is_process_up(process);
       }
@@ -229,35 +213,25 @@ class Recorder final : public Bridge {
       failure_ = error.what();
       context_->log("error: the recording has stopped, and the system runs on: " + *failure_);
       capture_.reset();
-      writer_.reset();
-      for (const Tap& tap : taps_) {
-        tap.receiver->leave();
+      for (const MirrorLane& mirror : mirrors_) {
+        mirror.receiver->leave();
       }
     }
   }
 
   RecordOptions options_;
-  std::vector<std::size_t> tapped_;
+  std::vector<std::size_t> mirrored_;
   std::map<std::size_t, std::unique_ptr<Observer>> observers_;  ///< By channel, until start().
   std::vector<std::string> notices_;
 
   BridgeContext* context_ = nullptr;
-  std::vector<Tap> taps_;
-  std::optional<View> view_;
-  std::optional<RecordingWriter> writer_;
-  ClosedOnFork closed_on_fork_;
+  std::vector<MirrorLane> mirrors_;
   std::optional<Capture> capture_;
   std::optional<std::string> failure_;
   bool start_marked_ = false;
 };
 
 }  // namespace
-
-std::filesystem::path with_name_part(const std::filesystem::path& file, const std::string& part) {
-  std::string name = file.stem().string() + "." + part + file.extension().string();
-  std::ranges::replace(name, '/', '_');
-  return file.parent_path() / name;
-}
 
 std::unique_ptr<Bridge> make_recorder(RecordOptions options) {
   return std::make_unique<Recorder>(std::move(options));

@@ -1,4 +1,4 @@
-#include <takt/transport/recording/detail/file_writing.hpp>
+#include <takt/transport/bridge/detail/file_writing.hpp>
 
 #include <fcntl.h>
 #include <sys/socket.h>

@@ -1,4 +1,4 @@
-#include "recording/replay_choice.hpp"
+#include "replay_choice.hpp"
 
 #include <algorithm>
 
@@ -7,7 +7,7 @@
 #include <takt/core/detail/text.hpp>
 #include <takt/transport/recording/detail/playback.hpp>
 
-#include "recording/selection.hpp"
+#include "selection.hpp"
 
 namespace takt::detail {
 namespace {

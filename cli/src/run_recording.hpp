@@ -1,0 +1,29 @@
+#pragma once
+
+// The options of `takt run` that record and replay. The folder cli/recording implements them, and
+// may be left out of the build.
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <takt/transport/bridge/detail/bridge.hpp>
+
+#include "command.hpp"
+
+namespace takt::cli {
+
+/// `parameters` of `takt run`, with those for recording and replaying added.
+std::vector<Parameter> with_recording_parameters(std::vector<Parameter> parameters);
+
+/// Once for the whole run, before any process starts. Throws ConfigError at whatever can be known
+/// to be wrong by then, or MissingModule. `side_by_side` names the nodes, if several run here.
+void prepare_recording(const Arguments& arguments, const std::vector<std::string>& side_by_side);
+
+/// For each process of the run. The command also declares `--for`.
+detail::Bridges recording_bridges(const Arguments& arguments, bool nodes_side_by_side);
+
+/// While the result lives, a supervisor's children may show a replay's progress on its terminal.
+std::shared_ptr<void> lend_terminal(const Arguments& arguments);
+
+}  // namespace takt::cli

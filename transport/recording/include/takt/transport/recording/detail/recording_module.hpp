@@ -1,0 +1,97 @@
+#pragma once
+
+// All that a program may ask of the module `recording`. Using this header links nothing of it.
+
+#include <algorithm>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <takt/message/detail/module.hpp>
+#include <takt/transport/bridge/detail/bridge.hpp>
+#include <takt/transport/recording/detail/recording_summary.hpp>
+
+namespace takt::detail {
+
+struct RecordOptions {
+  std::filesystem::path file;
+  std::vector<std::string> channels;  ///< Empty: all that can be recorded.
+  bool overwrite = false;
+  /// Several nodes run side by side, so each puts its name before the file's extension.
+  bool file_per_node = false;
+  std::optional<Duration> run_for;
+};
+
+/// `file` with `part` before its extension.
+inline std::filesystem::path with_name_part(const std::filesystem::path& file,
+                                            const std::string& part) {
+  std::string name = file.stem().string() + "." + part + file.extension().string();
+  std::ranges::replace(name, '/', '_');
+  return file.parent_path() / name;
+}
+
+struct ReplayProgress {
+  std::uint64_t sent = 0;
+  std::uint64_t total = 0;
+  Duration position{0};  ///< In the recording.
+  bool over = false;
+};
+
+struct ReplayOptions {
+  std::filesystem::path file;
+  std::vector<std::string> channels;  ///< Empty: those whose producers have no inputs.
+  double speed = 1;
+  /// Without it, a run that would not end by itself stops where the recorded one did.
+  std::optional<Duration> run_for;
+  /// Called often, on the replayer's thread, and once with `over`.
+  std::function<void(const ReplayProgress&)> progress;
+};
+
+/// A channel that is recorded by an observer, which holds back no producer and may miss messages.
+struct ObservedChannel {
+  std::string name;
+  const MessageType* type = nullptr;  ///< It is portable, and outlives the recording.
+  Stamps stamps = Stamps::clock;
+  std::vector<std::string> producers;  ///< Each is `component.port`.
+  /// Makes the observer, once the file has been opened.
+  std::function<std::unique_ptr<Observer>()> observe;
+};
+
+struct InspectedRecording {
+  McapContents contents;
+  RecordingSummary summary;
+};
+
+/// A file that cannot be read or written throws RecordingError.
+class RecordingModule : public Module {
+ public:
+  static constexpr const char* name = "recording";
+
+  // Every process of a node must be given the same bridges, and a replayer comes before a recorder.
+  virtual std::unique_ptr<Bridge> make_recorder(RecordOptions options) const = 0;
+  virtual std::unique_ptr<Bridge> make_replayer(ReplayOptions options) const = 0;
+
+  /// Records a system that is already running, for as long as `go_on` returns true. That is told
+  /// whether the channels have been emptied, and should then wait a little. The result is a
+  /// sentence that says how many messages were recorded.
+  virtual std::string record_from_outside(const std::filesystem::path& file, bool overwrite,
+                                          const SystemSpec& spec,
+                                          const std::vector<ObservedChannel>& channels,
+                                          const std::function<bool(bool idle)>& go_on) const = 0;
+
+  virtual InspectedRecording inspect(const std::filesystem::path& file) const = 0;
+
+ protected:
+  RecordingModule() : Module{name} {}
+};
+
+/// Loads the module, unless that has been done. Throws MissingModule.
+inline const RecordingModule& recording_module() {
+  return load_module<RecordingModule>(RecordingModule::name);
+}
+
+}  // namespace takt::detail

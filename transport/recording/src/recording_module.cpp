@@ -1,0 +1,49 @@
+#include <takt/transport/recording/detail/recording_module.hpp>
+
+#include <utility>
+
+#include "bridges.hpp"
+#include "capture.hpp"
+
+namespace takt::detail {
+namespace {
+
+class McapRecordingModule final : public RecordingModule {
+ public:
+  std::unique_ptr<Bridge> make_recorder(RecordOptions options) const override {
+    return detail::make_recorder(std::move(options));
+  }
+
+  std::unique_ptr<Bridge> make_replayer(ReplayOptions options) const override {
+    return detail::make_replayer(std::move(options));
+  }
+
+  std::string record_from_outside(const std::filesystem::path& file, bool overwrite,
+                                  const SystemSpec& spec,
+                                  const std::vector<ObservedChannel>& channels,
+                                  const std::function<bool(bool idle)>& go_on) const override {
+    const Clock clock;
+    const Time start = clock.now();
+    Capture capture{file, overwrite, spec, clock};
+    capture.mark_start(start);
+    for (const ObservedChannel& channel : channels) {
+      capture.add_observer({channel.name, channel.type, channel.stamps}, channel.observe(),
+                           channel.producers);
+    }
+    for (bool idle = false; go_on(idle);) {
+      idle = !capture.pump();
+    }
+    capture.stop(clock.now());
+    return capture.finish();
+  }
+
+  InspectedRecording inspect(const std::filesystem::path& file) const override {
+    const McapFile opened{file};
+    return {opened.contents(), summarise(opened.contents())};
+  }
+};
+
+McapRecordingModule mcap_recording_module;
+
+}  // namespace
+}  // namespace takt::detail
