@@ -1,7 +1,7 @@
 #include <iostream>
 
 #include <takt/core/detail/text.hpp>
-#include <takt/topology/detail/check.hpp>
+#include <takt/runtime/detail/check_system.hpp>
 
 #include "picture.hpp"
 #include "system_file.hpp"
@@ -20,7 +20,8 @@ int graph_file(const Arguments& arguments) {
   }
   detail::Diagnostics diagnostics;
   // The libraries are not loaded, so a file can be drawn before its components are built.
-  const detail::Plan plan = detail::check(read_system(arguments, diagnostics), diagnostics);
+  const detail::Plan plan =
+      detail::check_without_components(read_system(arguments, diagnostics), diagnostics);
   diagnostics.throw_if_errors();
   std::cerr << diagnostics.to_string();
   std::cout << writer->second(draw(plan));

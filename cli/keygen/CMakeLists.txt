@@ -1,2 +1,3 @@
 target_sources(takt PRIVATE keygen.cpp)
-target_link_libraries(takt PRIVATE takt_gateway)
+# For the interface of the gateway's module, which the command loads and does not link.
+target_include_directories(takt PRIVATE ${PROJECT_SOURCE_DIR}/transport/gateway/include)

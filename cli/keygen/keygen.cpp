@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include <takt/core/detail/text.hpp>
+#include <takt/message/detail/module.hpp>
 #include <takt/transport/gateway/detail/certificates.hpp>
 
 #include "command.hpp"
@@ -81,13 +82,14 @@ detail::gateway::Validity validity_asked(const Arguments& arguments) {
 
 int generate_keys(const Arguments& arguments) {
   const SystemSpec spec = system_to_certify(arguments);
-  std::vector<KeyPairFiles> files = detail::gateway::key_files_in(
+  const auto& maker = detail::load_module<detail::gateway::CertificateMaker>("gateway");
+  std::vector<KeyPairFiles> files = maker.files_in(
       arguments.get("--out").value_or(spec.directory / "keys"), nodes_to_certify(arguments, spec));
   if (!arguments.has("--out")) {
     follow_tls_paths(spec, files);
   }
   try {
-    files = make_certificates(files, validity_asked(arguments));
+    files = maker.make(files, validity_asked(arguments));
   } catch (const std::invalid_argument& error) {
     throw ConfigError{error.what()};
   }

@@ -162,7 +162,8 @@ int run_file(const Arguments& arguments) {
   if (options.node.empty()) {
     detail::check_system(std::move(spec), diagnostics);
   } else {
-    diagnostics = of_plan;
+    detail::chosen_processes(detail::check_without_components(std::move(spec), diagnostics),
+                             options, diagnostics);
   }
   diagnostics.throw_if_errors();
   print_notice(diagnostics.to_string());

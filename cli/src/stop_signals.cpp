@@ -11,7 +11,7 @@
 
 #include <takt/core/detail/atomics.hpp>
 #include <takt/runtime/detail/launch.hpp>
-#include <takt/runtime/detail/signals_blocked.hpp>
+#include <takt/transport/bridge/detail/signals_blocked.hpp>
 
 #include "command.hpp"
 #include "program_log.hpp"

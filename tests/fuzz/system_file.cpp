@@ -7,7 +7,7 @@
 #include <takt/config/detail/read.hpp>
 #include <takt/core/detail/text.hpp>
 #include <takt/topology/detail/budget.hpp>
-#include <takt/topology/detail/check.hpp>
+#include <takt/transport/bridge/detail/bridge_module.hpp>
 
 namespace {
 
@@ -45,7 +45,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     text.remove_prefix(end + 1);
   }
   takt::detail::Diagnostics diagnostics;
-  const takt::detail::Plan plan = takt::detail::check(
+  const takt::detail::Plan plan = takt::detail::check_file(
       takt::detail::read_system_text(text, "/fuzz.yaml", diagnostics, overrides), diagnostics);
   check_plan_indices(plan, !diagnostics.has_errors());
   if (!diagnostics.has_errors()) {

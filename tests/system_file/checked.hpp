@@ -10,6 +10,7 @@
 
 #include <takt/config/detail/read.hpp>
 #include <takt/topology/detail/check.hpp>
+#include <takt/transport/bridge/detail/bridge_module.hpp>
 
 namespace takt::test {
 
@@ -21,7 +22,7 @@ using testing::Not;
 /// A system file's text, read and checked.
 struct Checked {
   explicit Checked(const std::string& text, const detail::Overrides& overrides = {})
-      : plan{detail::check(
+      : plan{detail::check_file(
             detail::read_system_text(text, "/systems/arm.yaml", diagnostics, overrides),
             diagnostics)} {}
 

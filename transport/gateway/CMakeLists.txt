@@ -15,13 +15,13 @@ set_target_properties(takt_wire PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(takt_wire SYSTEM PRIVATE ${generated})
 target_link_libraries(takt_wire PRIVATE protobuf::libprotobuf)
 
-takt_library(gateway)
+takt_module(gateway)
 target_sources(takt_gateway PRIVATE $<TARGET_OBJECTS:takt_wire>)
 add_dependencies(takt_gateway takt_wire)
 target_include_directories(takt_gateway SYSTEM PRIVATE ${generated} ${ASIO_INCLUDE_DIR})
 target_compile_options(takt_gateway PRIVATE -fno-semantic-interposition)
 target_compile_definitions(takt_gateway PRIVATE ASIO_NO_DEPRECATED)
-target_link_libraries(takt_gateway PUBLIC takt_topology takt_config
+target_link_libraries(takt_gateway PUBLIC takt_bridge
   PRIVATE fmt::fmt OpenSSL::SSL protobuf::libprotobuf Threads::Threads)
 install(FILES proto/takt/wire.proto DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/takt)
 

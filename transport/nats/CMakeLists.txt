@@ -3,6 +3,6 @@ find_package(OpenSSL 3 REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(libnats REQUIRED IMPORTED_TARGET libnats)
 
-takt_library(nats)
-target_link_libraries(takt_nats PUBLIC takt_topology
+takt_module(nats)
+target_link_libraries(takt_nats PUBLIC takt_bridge
   PRIVATE takt_protobuf fmt::fmt OpenSSL::Crypto PkgConfig::libnats Threads::Threads)

@@ -1,18 +1,33 @@
 #include <takt/runtime/detail/check_system.hpp>
 
+#include <algorithm>
 #include <utility>
 
-#include <takt/topology/detail/check.hpp>
+#include <takt/transport/bridge/detail/bridge_module.hpp>
 
+#include "assembly/libraries.hpp"
 #include "assembly/prepare.hpp"
 
 namespace takt::detail {
 
+Plan check_without_components(SystemSpec spec, Diagnostics& diagnostics) {
+  const auto names_no_broker = [&](const ChannelSpec& channel) {
+    return channel.via && std::ranges::none_of(spec.brokers, [&](const BrokerSpec& broker) {
+             return broker.name && *broker.name == *channel.via;
+           });
+  };
+  if (std::ranges::any_of(spec.channels, names_no_broker)) {
+    Diagnostics ignored;  // The library that fails to load may be another node's.
+    load_libraries(spec, ignored);
+  }
+  return check_file(std::move(spec), diagnostics);
+}
+
 CheckedSystem check_system(SystemSpec spec, Diagnostics& diagnostics) {
-  Diagnostics repeated;
-  CheckedSystem checked{check(spec, repeated)};
   Launch how{.checks_only = true};
-  const Prepared prepared = prepare(std::move(spec), {}, how, diagnostics);
+  const Prepared prepared = prepare(spec, {}, how, diagnostics);
+  Diagnostics repeated;
+  CheckedSystem checked{check_file(std::move(spec), repeated)};
   // The prepared plan has all processes merged, so only what the C++ side adds is taken from it.
   const Plan& merged = prepared.assembly->deployment.plan;
   for (std::size_t i = 0; i < merged.channels.size(); ++i) {

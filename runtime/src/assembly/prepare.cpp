@@ -3,7 +3,7 @@
 #include <utility>
 
 #include <takt/runtime/detail/supervisor.hpp>
-#include <takt/topology/detail/check.hpp>
+#include <takt/transport/bridge/detail/bridge_module.hpp>
 
 #include "assembly/libraries.hpp"
 #include "assembly/type_rules.hpp"
@@ -35,7 +35,7 @@ void shield_priority_threads(const Deployment& deployment) {
 Prepared prepare(SystemSpec spec, const LoadOptions& options, Launch& how,
                  Diagnostics& diagnostics) {
   const bool libraries_loaded = load_libraries(spec, diagnostics);
-  Plan plan = check(std::move(spec), diagnostics);
+  Plan plan = check_file(std::move(spec), diagnostics);
   if (plan.processes.empty()) {
     plan.processes.push_back({.name = "main"});
   }

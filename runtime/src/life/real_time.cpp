@@ -6,12 +6,10 @@
 #include <unistd.h>
 
 #include <array>
-#include <utility>
 
 #include <fmt/format.h>
 
 #include <takt/core/detail/text.hpp>
-#include <takt/runtime/detail/signals_blocked.hpp>
 
 namespace takt::detail {
 namespace {
@@ -55,19 +53,6 @@ std::optional<Diagnostic> raise_priority(const ThreadPlan& plan) {
 }
 
 }  // namespace
-
-std::thread spawn_thread(const std::string& name, std::function<void()> body) {
-  const SignalsBlocked blocked;
-  return spawn_component_thread(name, std::move(body));
-}
-
-std::thread spawn_component_thread(const std::string& name, std::function<void()> body) {
-  constexpr std::size_t longest_name = 15;
-  return std::thread{[name = name.substr(0, longest_name), body = std::move(body)] {
-    pthread_setname_np(pthread_self(), name.c_str());
-    body();
-  }};
-}
 
 std::optional<Diagnostic> set_up_thread(const ThreadPlan& plan) {
   prctl(PR_SET_TIMERSLACK, 1);

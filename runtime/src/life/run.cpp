@@ -27,6 +27,8 @@ std::unique_ptr<Run> Run::load(SystemSpec spec, Diagnostics diagnostics, const L
         terminal_safe(fmt::format("cannot start process {} of system {}: {}",
                                   quote(deployment.plan.processes[deployment.process].name),
                                   quote(deployment.plan.name), error.what()))};
+  } catch (const BridgeError& error) {
+    throw RunError{error.what()};
   }
   run->log_->write_and_flush(how.supervised ? "" : diagnostics.to_string());
   return run;

@@ -4,8 +4,8 @@
 
 namespace takt::detail {
 
-Setting<Duration> Draft::not_negative(const Setting<Duration>& setting,
-                                      std::string_view key) const {
+Setting<Duration> SettingRules::not_negative(const Setting<Duration>& setting,
+                                             std::string_view key) const {
   if (setting && *setting < Duration::zero()) {
     diagnostics.error(setting.at, fmt::format("'{}' is negative", key));
     return {std::nullopt, setting.at};
@@ -13,7 +13,8 @@ Setting<Duration> Draft::not_negative(const Setting<Duration>& setting,
   return setting;
 }
 
-Setting<Duration> Draft::positive(const Setting<Duration>& setting, std::string_view key) const {
+Setting<Duration> SettingRules::positive(const Setting<Duration>& setting,
+                                         std::string_view key) const {
   if (setting && *setting == Duration::zero()) {
     diagnostics.error(setting.at, fmt::format("'{}' is zero", key), "make it longer, or remove it");
     return {std::nullopt, setting.at};
@@ -21,10 +22,10 @@ Setting<Duration> Draft::positive(const Setting<Duration>& setting, std::string_
   return not_negative(setting, key);
 }
 
-Plan check(SystemSpec spec, Diagnostics& diagnostics) {
+Plan check(SystemSpec spec, Diagnostics& diagnostics, const std::set<std::string>& bridges) {
   Plan plan;
   plan.spec = std::make_shared<const SystemSpec>(std::move(spec));
-  Draft draft{*plan.spec, plan, diagnostics};
+  Draft draft{{diagnostics}, *plan.spec, plan};
   const Name name = draft.spec.name.written() ? draft.spec.name : Name{"system"};
   check_name(name, "system", Dots::allowed, diagnostics);
   plan.name = name.value_or("");
@@ -45,7 +46,7 @@ Plan check(SystemSpec spec, Diagnostics& diagnostics) {
   plan_shapes(draft);
   plan_types(draft);
   plan_paths(draft);
-  plan_brokers(draft);
+  plan_via(draft, bridges);
   check_crossings(draft);
   check_flow(draft);
   return plan;

@@ -53,7 +53,8 @@ void check_remote_consumers(const Draft& draft, const ChannelPlan& channel) {
   }
   const Delivery delivery = channel.shape.delivery;
   bool needs_policy = (delivery == Delivery::broadcast || delivery == Delivery::multicast) &&
-                      channel.consumers.size() > 1 && !channel.spec->via.written() &&
+                      channel.consumers.size() > 1 &&
+                      (!channel.spec->via.written() || !channel.bridge.empty()) &&
                       !channel.spec->when_full.written();
   for (const std::size_t port : channel.consumers) {
     if (needs_policy && !plan.ports[port].when_full.written() &&
@@ -77,48 +78,6 @@ void check_remote_consumers(const Draft& draft, const ChannelPlan& channel) {
                                quote(channel.name), quote(thread->name)),
                    "add expire_after: with the age at which they are no longer safe")
           .note(thread->priority.at, "the priority is here");
-    }
-  }
-}
-
-void check_link(const Draft& draft, const ChannelPlan& channel, const NodeSpec& one,
-                const NodeSpec& other) {
-  if (!one.address.written() && !other.address.written()) {
-    draft.diagnostics
-        .error(one.name.at,
-               fmt::format("nodes {} and {} share a channel, but neither has an address",
-                           quote(*one.name), quote(*other.name)),
-               "give one of them address: \"host:port\"")
-        .note(channel.at, "the channel is here");
-  }
-  if (one.tls.written() != other.tls.written()) {
-    const NodeSpec& with = one.tls.written() ? one : other;
-    const NodeSpec& without = one.tls.written() ? other : one;
-    draft.diagnostics
-        .error(without.name.at,
-               fmt::format("node {} has no 'tls', but shares a channel with {}, which has",
-                           quote(*without.name), quote(*with.name)),
-               "both ends of a link have 'tls', or neither")
-        .note(with.tls.at, "'tls' is here");
-  }
-}
-
-void check_links(const Draft& draft, const ChannelPlan& channel, std::vector<bool>& checked) {
-  std::set<std::size_t> senders;
-  std::set<std::size_t> receivers;
-  for (const std::size_t port : channel.producers) {
-    senders.insert(draft.plan.node_of(port));
-  }
-  for (const std::size_t port : channel.consumers) {
-    receivers.insert(draft.plan.node_of(port));
-  }
-  for (const std::size_t sender : senders) {
-    for (const std::size_t receiver : receivers) {
-      const auto [one, other] = std::minmax(sender, receiver);
-      if (one != other && !checked[one * draft.nodes.size() + other]) {
-        checked[one * draft.nodes.size() + other] = true;
-        check_link(draft, channel, *draft.nodes[one], *draft.nodes[other]);
-      }
     }
   }
 }
@@ -148,7 +107,6 @@ void check_sleeping_retry(const Plan& plan, std::size_t input, Diagnostics& diag
 }
 
 void check_crossings(Draft& draft) {
-  std::vector<bool> checked_links(draft.nodes.size() * draft.nodes.size());
   for (ChannelPlan& channel : draft.plan.channels) {
     const std::size_t errors_before = draft.diagnostics.error_count();
     if (channel.shape.kind == ChannelKind::blocking) {
@@ -157,10 +115,6 @@ void check_crossings(Draft& draft) {
                !channel.spec->origin.incomplete && !channel.spec->kind.faulty() &&
                !channel.spec->delivery.faulty()) {
       check_remote_consumers(draft, channel);
-    }
-    if (channel.crosses_nodes && !draft.lost_nodes && !channel.spec->via.written() &&
-        !channel.spec->origin.incomplete) {
-      check_links(draft, channel, checked_links);
     }
     channel.sound = channel.sound && draft.diagnostics.error_count() == errors_before;
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,6 +11,7 @@
 #include <takt/config/detail/diagnostics.hpp>
 #include <takt/core/detail/text.hpp>
 #include <takt/topology/detail/plan.hpp>
+#include <takt/topology/detail/setting_rules.hpp>
 
 #include "check/names.hpp"
 
@@ -29,50 +31,20 @@ struct ComponentDraft {
 };
 
 /// A plan in the making.
-struct Draft {
+struct Draft : SettingRules {
   const SystemSpec& spec;
   Plan& plan;
-  Diagnostics& diagnostics;
   NameIndex node_names{"node", Dots::allowed, diagnostics};
   NameIndex component_names{"component", Dots::refused, diagnostics};
   NameIndex channel_names{"channel", Dots::allowed, diagnostics};
   std::vector<ComponentDraft> components;
-  std::vector<const NodeSpec*> nodes;
   /// A mistake cost a channel one of its ends, so a port may only seem unused.
   bool lost_ends = false;
-  /// A mistake put a process on a node that may be the wrong one.
-  bool lost_nodes = false;
 
   /// A name that is not found may be in a section that the reader could not make out.
   std::size_t resolve(const NameIndex& names, const Name& name) const {
     return name && spec.origin.incomplete ? names.find(*name) : names.resolve(name);
   }
-
-  /// Reports `key` if it is written, as one that does not apply to `where`.
-  template <class T>
-  void refuse(const Setting<T>& setting, std::string_view key, std::string_view where,
-              const char* fix = "remove it") const {
-    if (setting) {
-      diagnostics.error(setting.at, fmt::format("'{}' does not apply to {}", key, where), fix);
-    }
-  }
-
-  /// The value, unless it is absent or, which is reported, out of range.
-  template <class T>
-  std::optional<T> in_range(const Setting<T>& setting, std::string_view key, T least,
-                            T most) const {
-    if (setting && (*setting < least || *setting > most)) {
-      diagnostics.error(setting.at, fmt::format("'{}' is out of range: {}", key, *setting),
-                        fmt::format("write a number from {} to {}", least, most));
-      return std::nullopt;
-    }
-    return setting;
-  }
-
-  /// The duration, unless it is absent or, which is reported, negative.
-  Setting<Duration> not_negative(const Setting<Duration>& setting, std::string_view key) const;
-  /// The same, and zero is refused too.
-  Setting<Duration> positive(const Setting<Duration>& setting, std::string_view key) const;
 };
 
 // The steps, in the order that they run. Each uses only what the ones before it made.
@@ -85,7 +57,7 @@ void plan_channels(Draft& draft);
 void plan_shapes(Draft& draft);
 void plan_types(Draft& draft);
 void plan_paths(Draft& draft);
-void plan_brokers(Draft& draft);
+void plan_via(Draft& draft, const std::set<std::string>& bridges);
 void check_crossings(Draft& draft);
 void check_flow(Draft& draft);
 

@@ -100,7 +100,7 @@ class Placer {
     if (plan_.nodes.size() == 1) {
       return;
     }
-    draft_.lost_nodes = true;
+    draft_.plan.lost_nodes = true;
     if ((spec == nullptr || !spec->node.written()) && !draft_.spec.origin.incomplete) {
       draft_.diagnostics.error(
           process.at, fmt::format("process {} is on no node", quote(process.name)),
@@ -171,7 +171,7 @@ class Placer {
       ProcessPlan& process = plan_.processes[declared.index];
       process.gateway_thread = thread_named(name, declared.index);
       const auto on_its_node = [&](const ProcessPlan& other) { return other.node == process.node; };
-      if (process.optional && !draft_.lost_nodes &&
+      if (process.optional && !draft_.plan.lost_nodes &&
           std::ranges::count_if(plan_.processes, on_its_node) > 1) {
         draft_.diagnostics.error(
             name.at,
@@ -180,7 +180,7 @@ class Placer {
             "give 'gateway_thread' to a process that is not optional");
       }
       const auto [first, fresh] = gateway_of_node.try_emplace(process.node, name.at);
-      if (!fresh && !draft_.lost_nodes) {
+      if (!fresh && !draft_.plan.lost_nodes) {
         draft_.diagnostics
             .error(name.at, fmt::format("node {} has one gateway, so only one of its processes "
                                         "can have a 'gateway_thread'",

@@ -22,6 +22,11 @@ namespace {
 constexpr Duration look_while_up = std::chrono::milliseconds{200};
 constexpr Duration look_while_down = std::chrono::milliseconds{20};
 
+BrokerSettings settings_of(const Plan& plan, std::size_t broker) {
+  Diagnostics none;
+  return read_broker(plan, *plan.brokers[broker].spec, none);
+}
+
 }  // namespace
 
 void start_library() {
@@ -49,7 +54,7 @@ std::map<std::size_t, std::size_t> journal_sizes(const ChannelPlan& channel) {
 }
 
 struct Client::Parts {
-  Parts(const BrokerPlan& broker, const std::string& name, Tally& tally, Hooks hooks)
+  Parts(const BrokerSettings& broker, const std::string& name, Tally& tally, Hooks hooks)
       : connection{broker, name, tally, std::move(hooks)} {}
 
   /// `event` completes "when this process ...".
@@ -139,7 +144,7 @@ struct Client::Parts {
 Client::Client(const Plan& plan, std::size_t broker, std::size_t node, const std::string& instance,
                const std::map<std::size_t, LocalChannel>& channels, Tally& tally, Hooks hooks)
     : parts_{
-          std::make_unique<Parts>(plan.brokers[broker],
+          std::make_unique<Parts>(settings_of(plan, broker),
                                   fmt::format("takt {} {} {}", token_of(plan.name),
                                               token_of(plan.nodes[node].name), token_of(instance)),
                                   tally, std::move(hooks))} {

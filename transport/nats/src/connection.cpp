@@ -35,12 +35,12 @@ std::string last_error(natsStatus status) {
   return terminal_safe(cause);
 }
 
-Connection::Connection(const BrokerPlan& plan, const std::string& client_name, Tally& counts,
+Connection::Connection(BrokerSettings settings, const std::string& client_name, Tally& counts,
                        Hooks own_hooks)
-    : broker{plan},
+    : broker{std::move(settings)},
       hooks{std::move(own_hooks)},
       tally{counts},
-      refusals_{plan.tls.has_value()},
+      refusals_{broker.tls.has_value()},
       next_complaint_{after(Clock{}.now(), complaint_interval)} {
   natsOptions* options = nullptr;
   expect(natsOptions_Create(&options), "cannot start the client library");

@@ -10,6 +10,7 @@
 
 #include "login.hpp"
 #include "message.hpp"
+#include "rules.hpp"
 
 namespace takt::detail::nats {
 
@@ -18,7 +19,7 @@ namespace takt::detail::nats {
 /// made in the background.
 class Connection {
  public:
-  Connection(const BrokerPlan& broker, const std::string& client_name, Tally& counts, Hooks hooks);
+  Connection(BrokerSettings settings, const std::string& client_name, Tally& counts, Hooks hooks);
 
   /// Looks at the library's state, and logs what has changed. Throws if it has given up.
   void refresh();
@@ -47,7 +48,7 @@ class Connection {
   /// Fails unless the library's call has succeeded.
   void expect(natsStatus status, const std::string& what) const;
 
-  const BrokerPlan& broker;
+  const BrokerSettings broker;
   const Hooks hooks;
   Tally& tally;
   bool has_had_jetstream = false;

@@ -86,7 +86,7 @@ void use_credentials(const Connection& connection, natsOptions* options) {
 }  // namespace
 
 void set_up_login(const Connection& connection, natsOptions* options) {
-  const BrokerPlan& broker = connection.broker;
+  const BrokerSettings& broker = connection.broker;
   if (broker.tls) {
     const auto& [ca, cert, key] = *broker.tls;
     connection.expect(natsOptions_SetSecure(options, true), "cannot use TLS");

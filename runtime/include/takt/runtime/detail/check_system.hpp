@@ -13,6 +13,10 @@ struct CheckedSystem {
   std::vector<std::size_t> channel_bytes;  ///< Zero where a mistake leaves it unknown.
 };
 
+/// Finds the mistakes that need no C++ type. It loads the file's libraries only if a channel's
+/// `via` names no broker, since one of them may bring that bridge.
+Plan check_without_components(SystemSpec spec, Diagnostics& diagnostics);
+
 /// Finds every mistake that a run would: loads the libraries, and constructs each component.
 CheckedSystem check_system(SystemSpec spec, Diagnostics& diagnostics);
 

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <set>
+#include <string>
+
 #include <takt/config/detail/diagnostics.hpp>
 #include <takt/config/spec.hpp>
 #include <takt/topology/detail/plan.hpp>
@@ -10,7 +13,9 @@ namespace takt::detail {
 ///
 /// Mistakes go to `diagnostics`, and the plan is then a best effort: see `sound` on components and
 /// channels. Kinds, types, parameters and retry strategies are left for the runtime to look up.
-Plan check(SystemSpec spec, Diagnostics& diagnostics);
+/// Each bridge has rules of its own, which check_file() adds. `bridges` are the modules that `via`
+/// may name besides a broker.
+Plan check(SystemSpec spec, Diagnostics& diagnostics, const std::set<std::string>& bridges = {});
 
 /// The rules that need `shape.message`: the size of a lane, and options that suit only messages of
 /// variable length. `check` has applied them to built-in types; applying them again adds nothing.

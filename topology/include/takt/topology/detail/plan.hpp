@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -36,24 +37,20 @@ struct TlsFiles {
 struct NodePlan {
   std::string name;
   Position at;
+  const NodeSpec* spec = nullptr;  ///< Null for `local`.
+  bool insecure = false;
+  Duration heartbeat = std::chrono::milliseconds{500};
+
+  // The gateway's checks fill these in.
   std::optional<Endpoint> address;  ///< Where peers dial.
   std::optional<Endpoint> listen;   ///< Where it binds: `address`, unless written.
   std::optional<TlsFiles> tls;      ///< Resolved against the system's directory.
-  bool insecure = false;
-  Duration heartbeat = std::chrono::milliseconds{500};
 };
 
-/// A NATS server or cluster. Paths are resolved against the system's directory; empty is absent.
+/// An entry under `brokers`. The bridge that serves it reads the rest from `spec`.
 struct BrokerPlan {
   std::string name;
-  std::vector<std::string> urls;
-  std::optional<TlsFiles> tls;  ///< Without `ca`, the machine's own authorities are trusted.
-  std::filesystem::path credentials;
-  std::string user;
-  std::string password;
-  std::string token;
-  int replicas = 1;
-  std::size_t stream_size = std::size_t{64} << 20;
+  const BrokerSpec* spec = nullptr;
 };
 
 /// Only processes that have a component are listed.
@@ -195,7 +192,8 @@ struct ChannelPlan {
   int priority = 0;  ///< On a link between nodes, the higher goes first.
   /// It carries the channel between nodes, in place of the gateway.
   std::size_t broker = no_index;
-  bool durable = true;  ///< Over a broker: through JetStream, and not a plain subject.
+  bool durable = true;  ///< Over a broker: it stores the messages until they are handled.
+  std::string bridge;   ///< The module that does so instead, if `via` names one.
   bool crosses_processes = false;
   bool crosses_nodes = false;
   bool sound = true;  ///< Its ends and options are free of mistakes.
@@ -224,10 +222,19 @@ struct Plan {
   std::vector<MethodPlan> methods;
   std::vector<ChannelPlan> channels;
   std::vector<PathPlan> paths;
+  /// A mistake put a process on a node that may be the wrong one.
+  bool lost_nodes = false;
 
   const ComponentPlan& owner(std::size_t port) const { return components[ports[port].component]; }
   std::size_t process_of(std::size_t port) const { return owner(port).process; }
   std::size_t node_of(std::size_t port) const { return processes[process_of(port)].node; }
+  std::set<std::size_t> nodes_of(const std::vector<std::size_t>& some_ports) const {
+    std::set<std::size_t> found;
+    for (const std::size_t port : some_ports) {
+      found.insert(node_of(port));
+    }
+    return found;
+  }
 
   /// `component.port`
   std::string port_name(std::size_t port) const {

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -20,6 +21,12 @@ enum class Ending : std::uint8_t {
   timed,     ///< Its time is up.
   /// By a signal, a call or a failure. Streams to whoever carries on stay open for a successor.
   interrupted,
+};
+
+/// A bridge cannot be opened. Whoever loads the system gets the text in a RunError.
+class BridgeError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
 };
 
 /// What a running system offers a bridge. Any thread may use it once the bridge is open.
@@ -121,8 +128,5 @@ class Bridge {
 };
 
 using Bridges = std::vector<std::unique_ptr<Bridge>>;
-
-/// The bridges that the system file itself asks for. Each has a line in src/file_bridges.cpp.
-Bridges file_bridges(const Deployment& deployment);
 
 }  // namespace takt::detail

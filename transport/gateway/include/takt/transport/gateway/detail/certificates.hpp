@@ -34,6 +34,17 @@ std::vector<KeyPairFiles> key_files_in(const std::filesystem::path& directory,
 std::vector<KeyPairFiles> make_certificates(std::vector<KeyPairFiles> files,
                                             Validity validity = {});
 
+/// Those two functions for a program that does not link the gateway. Its module implements this.
+class CertificateMaker {
+ public:
+  virtual ~CertificateMaker() = default;
+
+  virtual std::vector<KeyPairFiles> files_in(const std::filesystem::path& directory,
+                                             const std::vector<std::string>& nodes) const = 0;
+  virtual std::vector<KeyPairFiles> make(std::vector<KeyPairFiles> files,
+                                         Validity validity) const = 0;
+};
+
 /// Throws std::runtime_error unless the certificate in `files` names `node`.
 void check_certificate(const TlsFiles& files, const std::string& node);
 

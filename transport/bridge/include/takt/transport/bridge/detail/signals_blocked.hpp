@@ -3,6 +3,9 @@
 #include <pthread.h>
 
 #include <csignal>
+#include <functional>
+#include <string>
+#include <thread>
 
 namespace takt::detail {
 
@@ -25,5 +28,13 @@ class SignalsBlocked {
  private:
   sigset_t before_{};
 };
+
+/// Starts a thread that takes none of the process's signals. Writing to a closed pipe is an error
+/// there, and no SIGPIPE.
+std::thread spawn_thread(const std::string& name, std::function<void()> body);
+
+/// Starts a thread for users' code. It has the caller's signal mask, since any program that it
+/// starts inherits that.
+std::thread spawn_component_thread(const std::string& name, std::function<void()> body);
 
 }  // namespace takt::detail

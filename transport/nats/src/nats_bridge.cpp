@@ -1,5 +1,3 @@
-#include "nats/nats_bridge.hpp"
-
 #include <fcntl.h>
 
 #include <algorithm>
@@ -8,12 +6,12 @@
 #include <system_error>
 #include <utility>
 
-#include <takt/runtime/detail/signals_blocked.hpp>
-#include <takt/runtime/system.hpp>
+#include <takt/transport/bridge/detail/bridge_module.hpp>
 #include <takt/transport/bridge/detail/closed_on_fork.hpp>
+#include <takt/transport/bridge/detail/signals_blocked.hpp>
 #include <takt/transport/nats/detail/client.hpp>
 
-#include "life/real_time.hpp"
+#include "rules.hpp"
 
 namespace takt::detail {
 namespace {
@@ -98,7 +96,7 @@ class NatsBridge final : public Bridge {
                     *at<nats::Tally>(context.link_figures(link_)), hooks(context));
     context.keep_running(client_->has_more_to_send());
   } catch (const std::runtime_error& error) {
-    throw RunError{error.what()};
+    throw BridgeError{error.what()};
   }
 
   /// The thread is this bridge's alone. The client library writes to its socket there, and starts
@@ -169,22 +167,35 @@ class NatsBridge final : public Bridge {
   unsigned rounds_ = 0;
 };
 
-}  // namespace
+class NatsModule final : public BridgeModule {
+ public:
+  NatsModule() : BridgeModule{"nats"} {}
 
-void add_nats_bridges(const Deployment& deployment, Bridges& bridges) {
-  std::map<std::pair<std::size_t, std::size_t>, std::vector<std::size_t>> by_broker_and_process;
-  for (std::size_t index = 0; index < deployment.plan.channels.size(); ++index) {
-    // Where all nodes run in one process, nothing crosses and no broker is needed.
-    if (const ChannelPlan& channel = deployment.plan.channels[index];
-        channel.broker != no_index && channel.crosses_nodes) {
-      for (const std::size_t process : deployment.participants(index)) {
-        by_broker_and_process[{channel.broker, process}].push_back(index);
+  void check(Plan& plan, Diagnostics& diagnostics) const override {
+    nats::check_brokers(plan, diagnostics);
+  }
+
+  /// One for each broker in each process of this node that has channels over it.
+  Bridges bridges(const Deployment& deployment) const override {
+    std::map<std::pair<std::size_t, std::size_t>, std::vector<std::size_t>> by_broker_and_process;
+    for (std::size_t index = 0; index < deployment.plan.channels.size(); ++index) {
+      // Where all nodes run in one process, nothing crosses and no broker is needed.
+      if (const ChannelPlan& channel = deployment.plan.channels[index];
+          channel.broker != no_index && channel.crosses_nodes) {
+        for (const std::size_t process : deployment.participants(index)) {
+          by_broker_and_process[{channel.broker, process}].push_back(index);
+        }
       }
     }
+    Bridges all;
+    for (auto& [place, channels] : by_broker_and_process) {
+      all.push_back(std::make_unique<NatsBridge>(place.first, place.second, std::move(channels)));
+    }
+    return all;
   }
-  for (auto& [place, channels] : by_broker_and_process) {
-    bridges.push_back(std::make_unique<NatsBridge>(place.first, place.second, std::move(channels)));
-  }
-}
+};
 
+NatsModule nats_module;
+
+}  // namespace
 }  // namespace takt::detail

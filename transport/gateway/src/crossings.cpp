@@ -1,4 +1,4 @@
-#include "gateway/crossings.hpp"
+#include "crossings.hpp"
 
 #include <algorithm>
 #include <set>
@@ -8,17 +8,6 @@
 #include <takt/core/detail/text.hpp>
 
 namespace takt::detail {
-namespace {
-
-std::set<std::size_t> nodes_of_ports(const Plan& plan, const std::vector<std::size_t>& ports) {
-  std::set<std::size_t> nodes;
-  for (const std::size_t port : ports) {
-    nodes.insert(plan.node_of(port));
-  }
-  return nodes;
-}
-
-}  // namespace
 
 std::size_t Crossings::edit(Deployment& deployment) {
   find_channels(deployment);
@@ -50,14 +39,14 @@ void Crossings::find_channels(const Deployment& deployment) {
   std::set<std::size_t> peers;
   std::set<std::size_t> processes;
   for (std::size_t index = 0; index < plan.channels.size(); ++index) {
-    const auto senders = nodes_of_ports(plan, plan.channels[index].producers);
-    const auto receivers = nodes_of_ports(plan, plan.channels[index].consumers);
+    const auto senders = plan.nodes_of(plan.channels[index].producers);
+    const auto receivers = plan.nodes_of(plan.channels[index].consumers);
     std::set<std::size_t> others = senders.contains(here) ? receivers : std::set<std::size_t>{};
     if (receivers.contains(here)) {
       others.insert(senders.begin(), senders.end());
     }
     others.erase(here);
-    if (!others.empty() && plan.channels[index].broker == no_index) {
+    if (!others.empty() && !plan.channels[index].spec->via) {
       channels_.push_back(index);
       peers.merge(others);
       const std::vector<std::size_t> participants = deployment.participants(index);

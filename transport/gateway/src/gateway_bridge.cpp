@@ -1,4 +1,4 @@
-#include "gateway/gateway_bridge.hpp"
+#include "gateway_bridge.hpp"
 
 #include <algorithm>
 #include <chrono>
@@ -8,7 +8,7 @@
 #include <takt/transport/bridge/detail/closed_on_fork.hpp>
 #include <takt/transport/gateway/detail/certificates.hpp>
 
-#include "gateway/crossings.hpp"
+#include "crossings.hpp"
 
 namespace takt::detail {
 namespace {
