@@ -7,9 +7,11 @@
 #include <optional>
 #include <stdexcept>
 #include <system_error>
+#include <utility>
 #include <vector>
 
 #include <takt/core/detail/descriptor.hpp>
+#include <takt/core/detail/wake/arming.hpp>
 
 #include "execution/port_ends.hpp"
 #include "life/bell_relay.hpp"
@@ -53,7 +55,7 @@ class WaitSet::State {
         if (!run().stepper->advance(std::min(deadline, due_)) && clock.now() == before) {
           break;
         }
-      } else if ((over && !event_) || !arm() || over) {
+      } else if ((over && !event_) || !prepare_to_sleep() || over) {
         break;
       } else {
         bell().sleep(std::min(deadline, due_));
@@ -61,6 +63,7 @@ class WaitSet::State {
     }
     if (!ready_.empty()) {
       disarm();
+      signal();
     }
     return ready_;
   }
@@ -80,6 +83,21 @@ class WaitSet::State {
     return event_.get();
   }
 
+  void arm(std::size_t bell, std::size_t flag) {
+    armed_ = true;
+    for (const Member& member : members_) {
+      member.input->end().arm(bell, flag);
+    }
+  }
+
+  void disarm() {
+    if (std::exchange(armed_, false)) {
+      for (const Member& member : members_) {
+        member.input->end().disarm();
+      }
+    }
+  }
+
  private:
   struct Member {
     detail::InputEnd* input;
@@ -94,7 +112,7 @@ class WaitSet::State {
     due_ = detail::never;
     for (std::size_t i = 0; i < members_.size(); ++i) {
       const Status status = members_[i].input->poll();
-      if (status == Status::ok || (status == Status::closed && !members_[i].ended)) {
+      if (detail::needs_handling(status, members_[i].ended)) {
         ready_.push_back(i);
       } else if (status != Status::closed) {
         due_ = std::min(due_, members_[i].input->end().due());
@@ -105,36 +123,22 @@ class WaitSet::State {
   }
 
   /// False if an input is ready after all.
-  bool arm() {
+  bool prepare_to_sleep() {
     if (event_) {
       set_timer(detail::never);
     }
     bell().silence();
-    armed_ = true;
-    for (const Member& member : members_) {
-      member.input->end().arm(members_.front().input->bell(), 0);
-    }
-    if (look()) {
+    const std::size_t own_bell = members_.front().input->bell();
+    if (!detail::arm_unless_ready(*this, own_bell, 0, [this] { return look(); })) {
       return false;
     }
     if (event_ && due_ != detail::never) {
       set_timer(due_);
     }
-    if (event_ && !bell().doze()) {
+    if (event_ && !bell().announce_sleep()) {
       signal();
     }
     return true;
-  }
-
-  void disarm() {
-    if (std::exchange(armed_, false)) {
-      for (const Member& member : members_) {
-        member.input->end().disarm();
-      }
-    }
-    if (!ready_.empty()) {
-      signal();
-    }
   }
 
   /// The descriptor is a timer, because a message may also become due with nobody ringing.

@@ -99,7 +99,7 @@ TEST(FrozenPeer, TheReaderOfALossyLaneGetsTheNewestWholeMessage) {
   }
 }
 
-TEST(FrozenPeer, NobodyWaitsForAFrozenBrokerAndNothingIsLost) {
+TEST(FrozenPeer, NobodyWaitsForAFrozenDistributorAndNothingIsLost) {
   const Channel<int> channel{
       {.producers = 2, .consumers = 2, .delivery = Delivery::anycast, .capacity = 8}};
   const auto exchange = [&](std::size_t end, int& balance) {

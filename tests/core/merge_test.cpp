@@ -82,7 +82,7 @@ TEST(TimestampOrder, FollowsLanesWhoseFirstMessageIsOverwritten) {
   EXPECT_THAT(rig.drain(), ElementsAre(3, 4));
 }
 
-TEST(TimestampOrder, HoldsThroughTheVirtualBroker) {
+TEST(TimestampOrder, HoldsThroughTheDistributor) {
   ChannelOptions options = merged(2);
   options.consumers = 2;
   options.delivery = Delivery::anycast;

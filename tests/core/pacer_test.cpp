@@ -13,7 +13,11 @@ constexpr std::size_t flood = std::size_t{1} << 40;
 int consumer_waits(Pacer pacer) {
   int waits = 0;
   for (int i = 0; i < 100; ++i) {
-    pacer.keep_back(flood, [&] { return ++waits > 0; });
+    int looks = 0;  // The producer has its lead from the second look on.
+    pacer.await_lead(
+        Pacer::least_lead, flood, flood, [] { return true; },
+        [&](std::size_t /*ahead*/) { return ++looks > 1; });
+    waits += looks > 1 ? 1 : 0;
   }
   return waits;
 }

@@ -202,7 +202,7 @@ TEST(Anycast, OverwritesOnlyWhenEveryLaneIsFull) {
   EXPECT_THAT(rig.drain(0), ElementsAre(4));
 }
 
-TEST(VirtualBroker, IsGenerous) {
+TEST(Distributor, IsGenerous) {
   const Rig<> rig{{.producers = 2, .consumers = 3, .delivery = anycast, .prefetch = 1}};
   rig.send_all({1, 3}, 0);
   rig.send_all({2, 4}, 1);

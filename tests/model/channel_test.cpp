@@ -6,7 +6,7 @@ namespace {
 constexpr detail::MessageShape variable{.variable = true};
 constexpr Search some_runs = random_runs(8000);
 
-Scenario brokered(std::size_t producers, std::size_t consumer_count) {
+Scenario with_distributor(std::size_t producers, std::size_t consumer_count) {
   return {.shape = {.producers = producers,
                     .consumers = consumers(consumer_count),
                     .delivery = Delivery::anycast,
@@ -110,22 +110,22 @@ TEST(AnycastCheck, LosesNoWakeUpIfAConsumerLeavesAsItIsGivenTheLastMessage) {
   EXPECT_TRUE(delivers(with(asleep(scenario), Fate::lives, Fate::leaves), some_runs));
 }
 
-TEST(BrokerCheck, GivesEachMessageToOneConsumer) {
-  Scenario smallest = brokered(1, 2);
+TEST(DistributorCheck, GivesEachMessageToOneConsumer) {
+  Scenario smallest = with_distributor(1, 2);
   smallest.messages = 2;
   EXPECT_TRUE(delivers(smallest, preemptions(0)));
-  EXPECT_TRUE(delivers(brokered(2, 2), some_runs));
-  EXPECT_TRUE(delivers(asleep(brokered(2, 2)), some_runs));
-  EXPECT_TRUE(delivers(asleep(brokered(1, 3)), some_runs));
+  EXPECT_TRUE(delivers(with_distributor(2, 2), some_runs));
+  EXPECT_TRUE(delivers(asleep(with_distributor(2, 2)), some_runs));
+  EXPECT_TRUE(delivers(asleep(with_distributor(1, 3)), some_runs));
 }
 
-TEST(BrokerCheck, LosesAndDoublesNothingIfItDiesInMidTransfer) {
+TEST(DistributorCheck, LosesAndDoublesNothingIfItDiesInMidTransfer) {
   // Otherwise the survivor may have finished before the death.
-  Scenario polling = brokered(2, 2);
+  Scenario polling = with_distributor(2, 2);
   polling.closes_late = true;
   for (const Fate fate : {Fate::dies, Fate::restarts}) {
     EXPECT_TRUE(delivers(with(polling, Fate::lives, fate), some_runs));
-    EXPECT_TRUE(delivers(with(asleep(brokered(1, 3)), Fate::lives, fate), some_runs));
+    EXPECT_TRUE(delivers(with(asleep(with_distributor(1, 3)), Fate::lives, fate), some_runs));
   }
 }
 

@@ -3,6 +3,7 @@
 #include <array>
 #include <vector>
 
+#include <takt/core/detail/wake/arming.hpp>
 #include <takt/core/detail/wake/signal.hpp>
 #include <takt/core/nbb.hpp>
 
@@ -67,8 +68,11 @@ class BellModel : public Model {
       finished |= values_[source].load(std::memory_order_relaxed) == changes_ ? 1U << source : 0;
     };
     for (unsigned source = 0; source < sources_; ++source) {
-      detail::Signal{&signals_[source]}.arm(0, source);
-      look(source);
+      detail::Signal signal{&signals_[source]};
+      detail::arm_unless_ready(signal, 0, source, [&] {
+        look(source);
+        return (finished >> source & 1U) != 0;
+      });
     }
     while (finished + 1 != 1U << sources_) {
       bell_.sleep(detail::never);
@@ -124,16 +128,17 @@ class NotifierGroupModel : public Model {
       {{signals_.data(), {&bell_, 1}, 1}, {&signals_[1], {&bell_, 1}, 1}}, &armings_};
 };
 
-/// The owner reads the count of wake-ups before it dozes, and must not see the wake-up that this
-/// causes. Relacy never lets a load see a later store, so a plain access stands in for that read.
-class DozeModel : public Model, detail::Waker {
+/// The owner reads the count of wake-ups before it announces its sleep, and must not see the
+/// wake-up that this causes. Relacy never lets a load see a later store, so a plain access stands
+/// in for that read.
+class AnnouncedSleepModel : public Model, detail::Waker {
  public:
-  DozeModel() { bell_.set_waker(this); }
+  AnnouncedSleepModel() { bell_.set_waker(this); }
 
   void run(unsigned thread) override {
     if (thread == 0) {
       Pair::read(&wake_ups_);
-      bell_.doze();
+      bell_.announce_sleep();
     } else {
       bell_.ring();
     }
@@ -173,8 +178,8 @@ TEST(WakeCheck, LetsNoStalledRingerHoldUpAnother) {
   EXPECT_TRUE(holds<StalledRingerModel>(3, random_runs(20'000)));
 }
 
-TEST(WakeCheck, OrdersAWakeUpAfterTheDozeThatAskedForIt) {
-  EXPECT_TRUE(holds<DozeModel>(2, exhaustive));
+TEST(WakeCheck, OrdersAWakeUpAfterTheSleepThatAskedForIt) {
+  EXPECT_TRUE(holds<AnnouncedSleepModel>(2, exhaustive));
 }
 
 TEST(WakeCheck, WakesAConsumerThatSleepsOnAnNbb) {

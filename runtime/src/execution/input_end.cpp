@@ -5,6 +5,7 @@
 
 #include <takt/core/consumer.hpp>
 #include <takt/core/detail/text.hpp>
+#include <takt/core/detail/wake/arming.hpp>
 #include <takt/runtime/detail/calls.hpp>
 
 #include "execution/no_channel.hpp"
@@ -144,13 +145,9 @@ void InputEnd::sleep(Time deadline) {
     end_->wait(std::min(deadline, after(Clock{}.now(), std::chrono::milliseconds{100})));
     return;
   }
-  Bell& own = state_->control.bells()[bell()];
-  own.silence();
-  end_->arm(bell(), 0);
-  if (const Status status = poll(); status != Status::ok && status != Status::closed) {
-    own.sleep(std::min(deadline, end_->due()));
-  }
-  end_->disarm();
+  sleep_unless_ready(
+      *end_, state_->control.bells(), bell(), [this] { return needs_handling(poll()); },
+      [&] { return std::min(deadline, end_->due()); });
   if (after_sleep) {
     after_sleep();
   }

@@ -1,6 +1,10 @@
 #include "execution/ready_list.hpp"
 
 #include <algorithm>
+#include <cstdint>
+#include <utility>
+
+#include <takt/core/detail/wake/arming.hpp>
 
 namespace takt::detail {
 namespace {
@@ -12,6 +16,15 @@ constexpr std::size_t few_triggers = 4;
 /// Among more active triggers than this, polling an idle one costs more than arming it.
 constexpr std::size_t many_triggers = 64;
 constexpr std::uint32_t idle_rounds_among_many = 2;
+
+/// An output that several triggers may be waiting on for room. One that finds room leaves it armed
+/// for the others, and ReadyList::on_room() disarms it.
+struct SharedOutput {
+  Sender* sender;
+
+  void arm(std::size_t bell, std::size_t flag) const { sender->arm(bell, flag); }
+  static void disarm() {}
+};
 
 }  // namespace
 
@@ -93,8 +106,9 @@ bool ReadyList::admit(EventTrigger& trigger, Duration gap) {
     return false;
   }
   while (const Method::Gate* const gate = trigger.method.shut_gate()) {
-    gate->sender->arm(bell_, room_flag);
-    if (!gate->sender->has_room(gate->messages)) {
+    SharedOutput output{gate->sender};
+    const auto has_room = [&] { return gate->sender->has_room(gate->messages); };
+    if (arm_unless_ready(output, bell_, room_flag, has_room)) {
       leave_active(trigger, Place::blocked);
       blocked_.push_back(&trigger);
       return false;
@@ -104,10 +118,8 @@ bool ReadyList::admit(EventTrigger& trigger, Duration gap) {
 }
 
 bool ReadyList::arm(EventTrigger& trigger) {
-  trigger.arm(bell_);
-  const Status status = trigger.poll();
-  if (status == Status::ok || (status == Status::closed && !trigger.closed_)) {
-    trigger.disarm();
+  const auto has_work = [&] { return needs_handling(trigger.poll(), trigger.closed_); };
+  if (!arm_unless_ready(trigger, bell_, trigger.flag_, has_work)) {
     return false;
   }
   if (const Time due = trigger.due(); due != never) {

@@ -70,8 +70,8 @@ class EventTrigger : public Trigger {
   /// On `ok` it holds what the job runs on, and has set `origin` if it knows that.
   virtual Status take(Time& origin) = 0;
 
-  /// From now on new work rings flag() of `bell`. The caller polls again afterwards.
-  virtual void arm(std::size_t /*bell*/) {}
+  /// From now on new work rings `flag` of `bell`. The caller polls again afterwards.
+  virtual void arm(std::size_t /*bell*/, std::size_t /*flag*/) {}
   virtual void disarm() {}
 
   /// After a poll() that found nothing: when time alone may change that.

@@ -147,7 +147,7 @@ void Simulator::give_work(Thread& thread) {
     thread.wake_at = never;
   } else if (!bridged) {
     thread.wake_at = executor.rest();
-    if (thread.wake_at > *now_ && executor.bell().doze()) {
+    if (thread.wake_at > *now_ && executor.bell().announce_sleep()) {
       thread.awake_since = 0;
     }
   }

@@ -39,7 +39,7 @@ bool sleep_until_work(Executor& executor, Time limit) {
   }
   if (BridgeTask* const sleeper = executor.sleeper(); sleeper == nullptr || sleeper->is_broken()) {
     executor.bell().sleep(sleeper == nullptr ? wake : std::min(wake, after(Clock{}.now(), 1ms)));
-  } else if (executor.bell().doze()) {
+  } else if (executor.bell().announce_sleep()) {
     sleeper->call([&](Bridge& bridge) { bridge.sleep(wake); });
   }
   executor.listen();

@@ -12,6 +12,7 @@
 #include <takt/core/detail/ring/cell_ring.hpp>
 #include <takt/core/detail/ring/ring_reader.hpp>
 #include <takt/core/detail/ring/ring_writer.hpp>
+#include <takt/core/detail/wake/arming.hpp>
 #include <takt/core/detail/wake/signal.hpp>
 #include <takt/core/loan.hpp>
 #include <takt/core/retry.hpp>
@@ -237,12 +238,9 @@ class Nbb {
   }
 
   void sleep(Time deadline) {
-    sleeping_->bell.silence();
-    sleeping_->signal.arm(0, 0);
-    if (reading_.ring.peek() != Status::ok) {
-      sleeping_->bell.sleep(deadline);
-    }
-    sleeping_->signal.disarm();
+    detail::sleep_unless_ready(
+        sleeping_->signal, {&sleeping_->bell, 1}, 0,
+        [this] { return reading_.ring.peek() == Status::ok; }, [&] { return deadline; });
   }
 
   detail::Offsets offsets_;

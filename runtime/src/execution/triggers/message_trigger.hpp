@@ -20,7 +20,7 @@ class MessageTrigger : public EventTrigger {
   void run() override;
   Status poll() override;
   Status take(Time& origin) override;
-  void arm(std::size_t bell) override { receiver_->arm(bell, flag()); }
+  void arm(std::size_t bell, std::size_t flag) override { receiver_->arm(bell, flag); }
   void disarm() override { receiver_->disarm(); }
   Time due() const override { return input_->is_postponed ? postponed_to_ : receiver_->due(); }
   void on_idle() override;

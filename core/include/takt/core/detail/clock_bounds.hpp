@@ -31,7 +31,7 @@ class ClockBounds {
     return true;
   }
 
-  /// Until then, the bounds mean nothing.
+  /// Whether an answer has come. Before the first, the bounds mean nothing.
   bool known() const { return known_; }
   /// When the last answer came.
   Time updated() const { return updated_; }
@@ -40,13 +40,13 @@ class ClockBounds {
   Duration most(Time now) const { return most_ + drift(now); }
 
  private:
-  /// Within 73 years of zero, so that sums and differences cannot overflow.
+  /// Whether `time` is within 73 years of zero, so that sums and differences cannot overflow.
   static bool is_clock_reading(Time time) {
     constexpr std::int64_t limit = std::int64_t{1} << 61;
     return -limit < time.count() && time.count() < limit;
   }
 
-  /// Of two crystals of 100 parts per million each.
+  /// How far two crystals of 100 parts per million each may have drifted since the last answer.
   Duration drift(Time now) const {
     constexpr std::int64_t nanoseconds_per_drift = 5'000;
     return (now - updated_) / nanoseconds_per_drift;

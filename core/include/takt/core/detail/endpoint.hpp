@@ -15,6 +15,7 @@
 #include <takt/core/detail/failures.hpp>
 #include <takt/core/detail/ring/ring_reader.hpp>
 #include <takt/core/detail/ring/ring_writer.hpp>
+#include <takt/core/detail/wake/arming.hpp>
 #include <takt/core/detail/wake/signal.hpp>
 #include <takt/core/status.hpp>
 
@@ -30,7 +31,7 @@ struct alignas(separation) EndCounters {
   Word unreadable;  ///< Taken from the channel, but no valid message of the port's type.
   Word journal;     ///< What a successor needs to carry on, if the lanes do not tell.
   Word set_aside;
-  Word lost_on_links;  ///< On their way to this consumer. The node's gateway writes this one.
+  Word lost_on_links;  ///< Lost on their way to this consumer. The node's gateway writes it.
 };
 
 /// What an end has whatever the kind of its channel. A Wiring makes it.
@@ -38,13 +39,15 @@ struct EndSetup {
   std::size_t index = 0;  ///< Among the channel's producers, or among its consumers.
   Clock clock;
   std::span<Bell> bells;
-  Signal signal;                  ///< This end's own.
+  Signal signal;                  ///< Through it, this end hears of the other side.
   HotVector<Notifier> notifiers;  ///< One for each end on the other side that wants to hear.
-  const Word* armings = nullptr;  ///< Of those ends, if there are several.
+  const Word* armings = nullptr;  ///< How often those ends have armed, if there are several.
   Word* times_wanted = nullptr;   ///< Not zero once producers must read the clock.
   EndCounters* counters = nullptr;
 };
 
+/// What a Sender and a Receiver have in common: counters, and signals to and from the other side.
+///
 /// Threads: an end is used by one thread at a time.
 class alignas(separation) End {
  public:
@@ -57,7 +60,7 @@ class alignas(separation) End {
   const Clock& clock() const { return setup_.clock; }
   EndCounters& counters() const { return *setup_.counters; }
 
-  /// From now on a message (for a sender: room) rings `flag` of `bell`. Look again after the call.
+  /// From now on a message (for a sender: room) rings `flag` of `bell`. See wake/arming.hpp.
   virtual void arm(std::size_t bell, std::size_t flag) { setup_.signal.arm(bell, flag); }
   virtual void disarm() { setup_.signal.disarm(); }
 
@@ -76,12 +79,13 @@ class alignas(separation) End {
   void notify_all() { notifier_group_.notify_all(); }
 
   /// For a bridge, which moves messages in bursts: from now on the other side may not hear of them
-  /// until flush_signals(). A thread that is woken for each would take the processor for each.
-  void defer_signals() { owed_.resize(notifier_group_.notifiers().size()); }
+  /// until flush_signals(). Otherwise each message would wake a thread, which would
+  /// take the processor from the bridge.
+  void defer_signals() { deferred_.resize(notifier_group_.notifiers().size()); }
 
   void flush_signals() {
-    for (std::size_t other = 0; other < owed_.size(); ++other) {
-      if (std::exchange(owed_[other].owed, false)) {
+    for (std::size_t other = 0; other < deferred_.size(); ++other) {
+      if (std::exchange(deferred_[other].pending, false)) {
         notifier_group_.notifiers()[other].notify();
       }
     }
@@ -91,8 +95,8 @@ class alignas(separation) End {
   virtual void stop_pacing() {}
 
   void notify(std::size_t other) {
-    if (other < owed_.size()) {
-      owed_[other].owed = true;
+    if (other < deferred_.size()) {
+      deferred_[other].pending = true;
     } else if (other < notifier_group_.notifiers().size()) {
       notifier_group_.notifiers()[other].notify();
     }
@@ -100,27 +104,21 @@ class alignas(separation) End {
 
   Word& times_wanted() const { return *setup_.times_wanted; }
 
-  /// Sleeps until a signal or the time that `wake_at()` gives, which it asks once armed.
-  template <class WakeAt>
-  void sleep(WakeAt&& wake_at) {
-    Bell& own = setup_.bells[bell_];
-    own.silence();
-    arm(bell_, 0);
-    if (const Time deadline = wake_at(); deadline != Time::min()) {
-      own.sleep(deadline);
-    }
-    disarm();
+  /// Calls sleep_unless_ready() with this end's signal and bell.
+  template <class IsReady, class WakeAt>
+  void sleep(IsReady&& is_ready, WakeAt&& wake_at) {
+    sleep_unless_ready(*this, setup_.bells, bell_, is_ready, wake_at);
   }
 
  private:
-  struct Debt {
-    bool owed = false;
+  struct Deferred {
+    bool pending = false;
   };
 
   EndSetup setup_;
   NotifierGroup notifier_group_{std::move(setup_.notifiers), setup_.armings};
   std::size_t bell_ = 0;
-  HotVector<Debt> owed_;  ///< For each notifier, if signals are deferred.
+  HotVector<Deferred> deferred_;  ///< For each notifier, if signals are deferred.
 };
 
 /// The consumers that a message is for. An output that feeds several channels numbers their
@@ -179,7 +177,7 @@ class Sender : public End {
   }
 
   /// Whether sending a plain message takes no more than writing to direct() and notify_all().
-  bool is_direct() const { return detour_->load(std::memory_order_relaxed) == 0; }
+  bool is_direct() const { return indirect_->load(std::memory_order_relaxed) == 0; }
   RingWriter* direct() const { return direct_; }
 
   /// Sends a copy of a plain or variable-length message. Does not count a refusal.
@@ -203,7 +201,7 @@ class Sender : public End {
 
   void set_direct(RingWriter* ring) {
     direct_ = ring;
-    detour_ = ring != nullptr ? &times_wanted() : &no_ring_;
+    indirect_ = ring != nullptr ? &times_wanted() : &no_ring_;
   }
 
   bool needs_envelope(const Marks& marks) const {
@@ -212,7 +210,7 @@ class Sender : public End {
            times_wanted().load(std::memory_order_relaxed) != 0;
   }
 
-  /// Reads the clock, unless a bridge has.
+  /// The envelope of a message that is sent now. It reads the clock, unless a bridge has done that.
   Envelope envelope(const Marks& marks) const {
     const Time now = marks.arrived_at ? *marks.arrived_at : clock().now();
     const Time sent_at = marks.sent_at.value_or(now);
@@ -229,9 +227,10 @@ class Sender : public End {
 
  private:
   RingWriter* direct_ = nullptr;
-  const Word* detour_ =
-      &no_ring_;  ///< Not zero if there is no direct way: one test for two causes.
-  Word no_ring_;
+  /// Points to `times_wanted` or to `no_ring_`, so that one load tests for both reasons why a
+  /// message cannot go straight into the ring.
+  const Word* indirect_ = &no_ring_;
+  Word no_ring_;  ///< Never zero.
 };
 
 /// A consumer's end: acquire(), read held(), then release().
@@ -241,7 +240,7 @@ class Receiver : public End {
 
   static constexpr bool encodes = true;  ///< Messages lie in lanes as their Codec says.
 
-  /// What acquire() would return now. It takes nothing, and a rival may still get there first.
+  /// What acquire() would return now. It takes nothing, and another consumer may get there first.
   virtual Status poll() = 0;
 
   /// On `ok`, and on a state channel's `unchanged`, the caller holds a message until release().
@@ -273,11 +272,7 @@ class Receiver : public End {
 
   /// Sleeps until there may be a message or the end of the stream, or until `deadline`.
   virtual void wait(Time deadline) {
-    sleep([&] {
-      const Status status = poll();
-      return status == Status::ok || status == Status::closed ? Time::min()
-                                                              : std::min(deadline, due());
-    });
+    sleep([&] { return needs_handling(poll()); }, [&] { return std::min(deadline, due()); });
   }
 
   const Held& held() const { return *held_; }
@@ -295,8 +290,8 @@ class Receiver : public End {
   /// The ring, if receiving a plain message takes no more than reading there and notify_all().
   RingReader* direct() const { return direct_; }
 
-  /// The same among several lanes: the ring whose turn it is, if it has such a message now. The
-  /// caller must take that.
+  /// The counterpart of direct() for several lanes: the ring whose turn it is, if its next message
+  /// is there and is a plain one. The caller must take that message.
   virtual RingReader* next_ring() { return nullptr; }
 
  protected:

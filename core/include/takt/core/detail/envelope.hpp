@@ -27,11 +27,17 @@ struct Envelope {
   Time arrived_at;         ///< On this node. Later than `sent_at` if a bridge brought it.
   std::uint64_t call = 0;  ///< Matches a reply to its request.
   Time deadline = never;   ///< Of a request: its call times out then, and it is dropped.
-  /// Lost before it, on the way to this lane. In the lane it is a running total, so that it
-  /// outlasts a message that is lost there.
+  /// How many messages were lost before this one on the way to this lane. In the lane it is a
+  /// running total, so that the count survives a message that is itself lost there.
   std::uint64_t missed = 0;
   std::uint32_t producer = 0;
   std::uint32_t flags = 0;
+};
+
+/// What a state channel or a blocking channel keeps before each message.
+struct SizedEnvelope {
+  std::uint64_t size = 0;
+  Envelope envelope;
 };
 
 /// Writes an envelope with `copy(to, from, size)`, and with `missed` in place of its own. It goes

@@ -24,6 +24,14 @@ constexpr std::size_t round_up(std::size_t size, std::size_t unit) {
   return (size + unit - 1) / unit * unit;
 }
 
+/// Returns `capacity`. Throws std::invalid_argument if it is 0.
+inline std::size_t checked_capacity(std::size_t capacity) {
+  if (capacity == 0) {
+    throw std::invalid_argument{"a capacity must be at least 1"};
+  }
+  return capacity;
+}
+
 /// Works out where the parts of a channel go. Throws std::length_error past max_channel_bytes.
 class Offsets {
  public:
@@ -78,7 +86,8 @@ void prefetch_for_writing(const std::byte* place) {
   }
 }
 
-/// Keeps the rare side of a choice a branch, so that the common side need not wait for the test.
+/// Hides a pointer from the optimiser. On the rare side of a choice, this prevents a conditional
+/// move, which would make the common side wait for the test.
 inline std::byte* opaque(std::byte* place) {
   asm volatile("" : "+r"(place));
   return place;
@@ -86,12 +95,12 @@ inline std::byte* opaque(std::byte* place) {
 
 /// Gives each allocation cache lines of its own, which no other thread's data can share.
 template <class T>
-struct ApartAllocator {
+struct CacheAlignedAllocator {
   using value_type = T;
 
-  ApartAllocator() = default;
+  CacheAlignedAllocator() = default;
   template <class Other>
-  ApartAllocator(const ApartAllocator<Other>& /*other*/) {}
+  CacheAlignedAllocator(const CacheAlignedAllocator<Other>& /*other*/) {}
 
   T* allocate(std::size_t count) {
     // NOLINTNEXTLINE(bugprone-sizeof-expression): T may be a pointer.
@@ -102,12 +111,12 @@ struct ApartAllocator {
     ::operator delete(static_cast<void*>(items), std::align_val_t{separation});
   }
 
-  bool operator==(const ApartAllocator&) const = default;
+  bool operator==(const CacheAlignedAllocator&) const = default;
 };
 
-/// For what one thread changes with every message.
+/// A vector on cache lines of its own, for what one thread changes with every message.
 template <class T>
-using HotVector = std::vector<T, ApartAllocator<T>>;
+using HotVector = std::vector<T, CacheAlignedAllocator<T>>;
 
 /// Zeroed heap memory, aligned to `separation`, with every page already touched.
 class Block {
@@ -115,10 +124,10 @@ class Block {
   Block() = default;
   explicit Block(std::size_t size) : Block{untouched(size)} { std::memset(data_.get(), 0, size); }
 
-  /// Neither zeroed nor touched, for room that may never be needed.
+  /// A block that is neither zeroed nor touched, for room that may never be needed.
   static Block untouched(std::size_t size) {
     Block block;
-    block.data_.reset(ApartAllocator<std::byte>{}.allocate(size));
+    block.data_.reset(CacheAlignedAllocator<std::byte>{}.allocate(size));
     return block;
   }
 
@@ -126,7 +135,9 @@ class Block {
 
  private:
   struct Free {
-    void operator()(std::byte* data) const { ApartAllocator<std::byte>{}.deallocate(data, 0); }
+    void operator()(std::byte* data) const {
+      CacheAlignedAllocator<std::byte>{}.deallocate(data, 0);
+    }
   };
   std::unique_ptr<std::byte, Free> data_;
 };

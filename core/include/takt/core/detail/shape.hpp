@@ -24,6 +24,17 @@ struct MessageShape {
   const ObjectOps* ops = nullptr;  ///< Null if the message is trivially copyable.
 };
 
+inline bool is_move_only(const MessageShape& message) {
+  return message.ops != nullptr && message.ops->copy == nullptr;
+}
+
+/// Ends the life of a message, unless it is nothing but its bytes.
+inline void destroy_message(const ObjectOps* ops, std::byte* message) {
+  if (ops != nullptr) {
+    ops->destroy(message);
+  }
+}
+
 struct ConsumerShape {
   /// A consumer with a policy of its own gets its own lanes.
   std::optional<WhenFull> when_full;

@@ -72,7 +72,7 @@ class Wiring {
     return nullptr;
   }
 
-  /// Null if the messages own memory, or do not lie in the channel's.
+  /// A new observer. Null if the messages own memory, or do not lie in the channel's memory.
   virtual std::unique_ptr<Observer> observer() const = 0;
 
   Traffic counts() const {
@@ -108,7 +108,7 @@ class Wiring {
   /// Frees what a dead consumer held. The caller makes sure that its successor has not started.
   virtual void clean_up_after_consumer(std::size_t /*consumer*/) {}
 
-  /// The same for a producer: finishes or undoes the send in which it died.
+  /// Finishes or undoes the send in which a producer died, before its successor starts.
   virtual void clean_up_after_producer(std::size_t /*producer*/) {}
 
   /// Destroys the messages that nobody took. Call it once, when no end is in use.
@@ -118,10 +118,10 @@ class Wiring {
   void want_times() { times_wanted()->store(1, std::memory_order_relaxed); }
 
  protected:
-  /// Since the last wipe().
+  /// The counts since the last wipe().
   virtual Traffic current_counts() const = 0;
 
-  /// For the derived constructor to add its parts.
+  /// The derived constructor adds its parts to these.
   Offsets& offsets() { return offsets_; }
   std::byte* memory() const { return memory_; }
   const WiringContext& context() const { return context_; }
@@ -192,7 +192,7 @@ class Wiring {
   Word* times_wanted() const { return at<Word>(memory_, signals_); }
   Word* signal(std::size_t end) const { return times_wanted() + words_before_signals + end; }
 
-  /// Null if `end` is alone on its side.
+  /// The count of armings that `end` shares with its side, or null if it is alone there.
   Word* armings_of_side(std::size_t end) const {
     const bool consumes = end >= shape_.producers;
     const std::size_t count = consumes ? shape_.consumers.size() : shape_.producers;

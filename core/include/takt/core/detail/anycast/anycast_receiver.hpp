@@ -15,35 +15,36 @@ namespace takt::detail {
 /// A consumer of an anycast channel. It reads its own lane, which the producer or the distributor
 /// fills, and takes messages one by one from the lanes of consumers that are absent.
 ///
-/// Each lane has a claim. Its owner holds that for as long as it is present.
+/// Only the owner of a lane reads it. A consumer owns its lane for as long as it is present, and
+/// owns an orphan, the lane of an absent consumer, for one message at a time.
 ///
 /// Progress: wait-free.
 class AnycastReceiver final : public Receiver {
  public:
   struct ConsumerLane {
     std::size_t consumer;
-    LaneReader lane;
-    Claim claim;
+    LaneReader reader;
+    Ownership ownership;
     Notifier notifier;
     bool adoptable;  ///< A remote consumer must not get what a remote producer has sent.
   };
 
-  /// `inlets` has this consumer's lane first, then the others'.
-  AnycastReceiver(EndSetup setup, const ChannelShape& shape, Roster roster,
-                  std::vector<ConsumerLane> inlets, std::optional<Distributor> distributor)
+  /// `lanes` has this consumer's lane first, then the others'.
+  AnycastReceiver(EndSetup setup, const ChannelShape& shape, PresenceTable presences,
+                  std::vector<ConsumerLane> lanes, std::optional<Distributor> distributor)
       : Receiver{std::move(setup)},
         producers_{shape.producers},
-        roster_{roster},
-        inlets_{std::move(inlets)},
+        presences_{presences},
+        lanes_{std::move(lanes)},
         distributor_{std::move(distributor)},
         staging_{is_lossy_anywhere() ? Block{largest_message(shape)} : Block{}} {
-    orphans_.reserve(inlets_.size());
-    if (own().lane.start()) {
-      stale_before_ = own().lane.written();
+    orphans_.reserve(lanes_.size());
+    if (own().reader.start()) {
+      stale_before_ = own().reader.written();
     }
-    roster_.set(index(), Presence::present);
-    seen_changes_ = roster_.changes() - 1;
-    reclaim();
+    presences_.set(index(), Presence::present);
+    seen_changes_ = presences_.changes() - 1;
+    take_own_lane();
     set_held(held_);
     notify_all();
   }
@@ -57,54 +58,48 @@ class AnycastReceiver final : public Receiver {
   }
 
   Status acquire() override {
-    for (int attempt = 0; attempt < copy_attempts; ++attempt) {
-      if (const Status status = find(); status != Status::ok) {
-        return status;
+    const Status status = find_and_copy([this] { return find(); }, [this] { return take_found(); });
+    if (status == Status::ok) {
+      const std::size_t producer =
+          distributor_ ? Origin::producer(found_->reader.front().tag(0)) : 0;
+      held_.info.producer = producer < producers_ ? producer : 0;
+      if (held_.info.late) {
+        bump(counters().late);
       }
-      if (found_->lane.take(held_, staging_.data())) {
-        const std::size_t producer =
-            distributor_ ? Origin::producer(found_->lane.front().tag(0)) : 0;
-        held_.info.producer = producer < producers_ ? producer : 0;
-        if (held_.info.late) {
-          bump(counters().late);
-        }
-        holding_ = true;
-        return Status::ok;
-      }
-      hand_back(*found_);
+      holding_ = true;
     }
-    return Status::empty_producer_inserting;
+    return status;
   }
 
   void release() override {
-    found_->lane.release();
+    found_->reader.release();
     if (found_ != &own()) {
       bump(counters().messages);
-      bump(found_->lane.ack().adopted);
+      bump(found_->reader.ack().adopted);
     }
-    let_go();
+    finish_message();
   }
 
   void drop() override {
-    found_->lane.drop();
-    let_go();
+    found_->reader.drop();
+    finish_message();
   }
 
   Redelivery note_failure(std::size_t redeliveries) override {
-    return holding_ ? found_->lane.note_failure(redeliveries) : Redelivery::none_held;
+    return holding_ ? found_->reader.note_failure(redeliveries) : Redelivery::none_held;
   }
 
   RingReader* next_ring() override {
     const bool alone =
-        owns_lane_ && !left_ && orphans_.empty() && roster_.changes() == seen_changes_;
-    RingReader* const ring = alone ? own().lane.direct() : nullptr;
+        owns_lane_ && !left_ && orphans_.empty() && presences_.changes() == seen_changes_;
+    RingReader* const ring = alone ? own().reader.direct() : nullptr;
     return ring != nullptr && ring->look() == phase::filled ? ring : nullptr;
   }
 
   Time due() const override { return due_; }
 
   Time promise() const override {
-    return distributor_ ? Time::min() : inlets_.front().lane.bound();
+    return distributor_ ? Time::min() : lanes_.front().reader.bound();
   }
 
   void leave() override {
@@ -112,19 +107,27 @@ class AnycastReceiver final : public Receiver {
       return;
     }
     if (owns_lane_) {
-      static_cast<void>(own().claim.release());
+      static_cast<void>(own().ownership.release());
     }
-    roster_.set(index(), Presence::gone);
+    presences_.set(index(), Presence::gone);
     signal_consumers();
     notify_all();
   }
 
  private:
-  ConsumerLane& own() { return inlets_.front(); }
+  ConsumerLane& own() { return lanes_.front(); }
 
-  void stop_pacing() override { own().lane.stop_pacing(); }
+  void stop_pacing() override { own().reader.stop_pacing(); }
 
-  void let_go() {
+  bool take_found() {
+    const bool taken = found_->reader.take(held_, staging_.data());
+    if (!taken) {
+      hand_back(*found_);
+    }
+    return taken;
+  }
+
+  void finish_message() {
     holding_ = false;
     hand_back(*found_);
     if (!distributor_) {
@@ -133,11 +136,11 @@ class AnycastReceiver final : public Receiver {
   }
 
   bool is_lossy_anywhere() const {
-    return std::ranges::any_of(inlets_,
-                               [](const ConsumerLane& in) { return in.lane.layout().lossy(); });
+    return std::ranges::any_of(lanes_,
+                               [](const ConsumerLane& in) { return in.reader.layout().lossy(); });
   }
 
-  /// On `ok`, `found_` has a message and this consumer holds its claim.
+  /// On `ok`, `found_` has a message and this consumer owns that lane.
   Status find() {
     if (left_) {
       return Status::closed;
@@ -159,7 +162,7 @@ class AnycastReceiver final : public Receiver {
 
   /// With a distributor, `closed` says only that all lanes are drained.
   Status look() {
-    if (const std::uint64_t changes = roster_.changes(); changes != seen_changes_) [[unlikely]] {
+    if (const std::uint64_t changes = presences_.changes(); changes != seen_changes_) [[unlikely]] {
       seen_changes_ = changes;
       list_orphans();
     }
@@ -171,47 +174,47 @@ class AnycastReceiver final : public Receiver {
       }
       drained = drained && status == Status::closed;
     }
-    const Status status = owns_lane_ || reclaim() ? peek(own()) : Status::empty;
+    const Status status = owns_lane_ || take_own_lane() ? peek(own()) : Status::empty;
     return status == Status::closed && !drained ? Status::empty : status;
   }
 
-  Status peek(ConsumerLane& inlet) {
-    Status status = inlet.lane.peek();
+  Status peek(ConsumerLane& lane) {
+    Status status = lane.reader.peek();
     while (status == Status::ok && distributor_ &&
-           distributor_->is_stale(inlet.lane.front().tag(0))) {
-      inlet.lane.drop();
-      status = inlet.lane.peek();
+           distributor_->is_stale(lane.reader.front().tag(0))) {
+      lane.reader.drop();
+      status = lane.reader.peek();
     }
-    if (inlet.lane.dropped_some()) {
+    if (lane.reader.dropped_some()) {
       notify_all();
     }
-    found_ = &inlet;
+    found_ = &lane;
     if (status == Status::ok) {
       return status;
     }
-    due_ = std::min(due_, inlet.lane.due());
-    return distributor_ && inlet.lane.due() == never ? Status::closed : status;
+    due_ = std::min(due_, lane.reader.due());
+    return distributor_ && lane.reader.due() == never ? Status::closed : status;
   }
 
   void list_orphans() {
     orphans_.clear();
-    for (std::size_t other = 1; other < inlets_.size(); ++other) {
-      if (inlets_[other].adoptable && !roster_.has(inlets_[other].consumer)) {
-        orphans_.push_back(&inlets_[other]);
+    for (std::size_t other = 1; other < lanes_.size(); ++other) {
+      if (lanes_[other].adoptable && !presences_.has(lanes_[other].consumer)) {
+        orphans_.push_back(&lanes_[other]);
       }
     }
   }
 
   Status adopt(ConsumerLane& orphan) {
-    const bool closed = distributor_ || orphan.lane.closed();
-    orphan.lane.follow();
-    if (!orphan.lane.was_written()) {
+    const bool closed = distributor_ || orphan.reader.closed();
+    orphan.reader.follow();
+    if (!orphan.reader.was_written()) {
       return closed ? Status::closed : Status::empty;
     }
-    if (orphan.claim.try_take(index()) == Claim::Result::refused) {
+    if (orphan.ownership.try_take(index()) == Ownership::Result::refused) {
       return Status::empty;
     }
-    orphan.lane.resume();
+    orphan.reader.resume();
     const Status status = peek(orphan);
     if (status != Status::ok) {
       hand_back(orphan);
@@ -219,33 +222,33 @@ class AnycastReceiver final : public Receiver {
     return status;
   }
 
-  void hand_back(ConsumerLane& inlet) {
-    if (&inlet != &own() && inlet.claim.release()) {
+  void hand_back(ConsumerLane& lane) {
+    if (&lane != &own() && lane.ownership.release()) {
       signal_consumers();
     }
   }
 
   /// Another consumer may still be handling a message from this one's lane.
-  bool reclaim() {
-    owns_lane_ = own().claim.try_take(index()) != Claim::Result::refused;
+  bool take_own_lane() {
+    owns_lane_ = own().ownership.try_take(index()) != Ownership::Result::refused;
     if (owns_lane_) {
-      own().lane.mend_place();
-      own().lane.resume();
-      own().lane.drop_before(stale_before_.value_or(own().lane.count()));
-      signal_consumers();  // One of them may have been refused this claim.
+      own().reader.repair_place();
+      own().reader.resume();
+      own().reader.drop_before(stale_before_.value_or(own().reader.count()));
+      signal_consumers();  // One of them may have been refused this lane.
     }
     return owns_lane_;
   }
 
   void signal_consumers() {
-    for (std::size_t other = 1; other < inlets_.size(); ++other) {
-      inlets_[other].notifier.notify();
+    for (std::size_t other = 1; other < lanes_.size(); ++other) {
+      lanes_[other].notifier.notify();
     }
   }
 
   std::size_t producers_;
-  Roster roster_;
-  std::vector<ConsumerLane> inlets_;
+  PresenceTable presences_;
+  std::vector<ConsumerLane> lanes_;
   std::vector<ConsumerLane*> orphans_;
   std::optional<Distributor> distributor_;
   Block staging_;

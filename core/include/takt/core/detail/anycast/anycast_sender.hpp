@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include <takt/core/detail/anycast/roster.hpp>
+#include <takt/core/detail/anycast/presence.hpp>
 #include <takt/core/detail/events/lane_sender.hpp>
 
 namespace takt::detail {
@@ -16,41 +16,41 @@ namespace takt::detail {
 /// Progress: wait-free.
 class AnycastSender final : public LaneSender {
  public:
-  AnycastSender(EndSetup setup, const ChannelShape& shape, std::vector<ProducerLane> lanes,
-                Roster roster)
-      : LaneSender{std::move(setup), shape, std::move(lanes)}, roster_{roster} {}
+  AnycastSender(EndSetup setup, const ChannelShape& shape, std::vector<ProducerLane> own_lanes,
+                PresenceTable presences)
+      : LaneSender{std::move(setup), shape, std::move(own_lanes)}, presences_{presences} {}
 
   bool has_room(std::size_t messages) override {
     const Presence best = best_presence({});
     std::size_t room = 0;
     bool all_empty = true;
-    for (ProducerLane& outlet : outlets()) {
-      if (presence(outlet) != best) {
+    for (ProducerLane& lane : lanes()) {
+      if (presence(lane) != best) {
         continue;
       }
-      if (outlet.lane.has_room(messages) && messages <= outlet.lane.largest_that_fit()) {
+      if (lane.writer.has_room(messages) && messages <= lane.writer.largest_that_fit()) {
         return true;
       }
-      room += outlet.lane.largest_that_fit();
-      all_empty = all_empty && outlet.lane.has_room(SIZE_MAX);
-      room = outlet.lane.layout().lossy() ? messages : room;
+      room += lane.writer.largest_that_fit();
+      all_empty = all_empty && lane.writer.has_room(SIZE_MAX);
+      room = lane.is_lossy() ? messages : room;
     }
     return room >= messages || all_empty || best == Presence::gone || is_closed();
   }
 
  private:
-  Presence presence(const ProducerLane& outlet) const {
+  Presence presence(const ProducerLane& lane) const {
     Presence best = Presence::gone;
-    for (std::size_t i = 0; i < outlet.addressees.size() && best != Presence::present; ++i) {
-      best = std::min(best, roster_.of(outlet.addressees[i]));
+    for (std::size_t i = 0; i < lane.addressees.size() && best != Presence::present; ++i) {
+      best = std::min(best, presences_.of(lane.addressees[i]));
     }
     return best;
   }
 
   Presence best_presence(Address to) {
     Presence best = Presence::gone;
-    for (std::size_t i = 0; i < outlets().size() && best != Presence::present; ++i) {
-      best = is_addressed(outlets()[i], to) ? std::min(best, presence(outlets()[i])) : best;
+    for (std::size_t i = 0; i < lanes().size() && best != Presence::present; ++i) {
+      best = lanes()[i].is_addressed(to) ? std::min(best, presence(lanes()[i])) : best;
     }
     return best;
   }
@@ -62,45 +62,42 @@ class AnycastSender final : public LaneSender {
     }
     Status refusal = Status::full;
     ProducerLane* lossy = nullptr;
-    for (std::size_t i = 0, next = next_; i < outlets().size(); ++i, next = following(next)) {
-      ProducerLane& outlet = outlets()[next];
-      if (!is_addressed(outlet, to) || presence(outlet) > best) {
+    for (std::size_t i = 0, next = next_; i < lanes().size(); ++i, next = following(next)) {
+      ProducerLane& lane = lanes()[next];
+      if (!lane.is_addressed(to) || presence(lane) > best) {
         continue;
       }
-      if (outlet.lane.layout().lossy() &&
-          (outlets().size() == 1 || outlet.lane.room(size) != Status::ok)) {
-        lossy = lossy != nullptr ? lossy : &outlet;
+      if (lane.is_lossy() && (lanes().size() == 1 || lane.writer.room(size) != Status::ok)) {
+        lossy = lossy != nullptr ? lossy : &lane;
         continue;
       }
-      const Status status = aim_at(outlet, size);
+      const Status status = add_target(lane, size);
       if (status == Status::ok) {
         return status;
       }
       refusal = std::max(refusal, status);
     }
-    return lossy != nullptr ? aim_at(*lossy, size) : refusal;
+    return lossy != nullptr ? add_target(*lossy, size) : refusal;
   }
 
   void announce() override {
     if (targets().empty()) {
-      if (!outlets().empty()) {
-        bump(outlets()[next_].lane.ring().head().discarded);
+      if (!lanes().empty()) {
+        bump(lanes()[next_].writer.ring().head().discarded);
       }
       return;
     }
     const ProducerLane& target = *targets().front();
-    next_ = following(static_cast<std::size_t>(&target - outlets().data()));
+    next_ = following(static_cast<std::size_t>(&target - lanes().data()));
     LaneSender::announce();
     if (presence(target) != Presence::present) {
       notify_all();  // The others take over its lane.
     }
   }
 
-  std::size_t following(std::size_t outlet) {
-    return outlet + 1 < outlets().size() ? outlet + 1 : 0;
-  }
+  std::size_t following(std::size_t lane) { return lane + 1 < lanes().size() ? lane + 1 : 0; }
 
-  Roster roster_;
+  PresenceTable presences_;
   std::size_t next_ = 0;
 };
 

@@ -6,8 +6,8 @@
 #include <utility>
 #include <vector>
 
-#include <takt/core/detail/anycast/claim.hpp>
-#include <takt/core/detail/anycast/roster.hpp>
+#include <takt/core/detail/anycast/ownership.hpp>
+#include <takt/core/detail/anycast/presence.hpp>
 #include <takt/core/detail/lane/lane_writer.hpp>
 #include <takt/core/detail/lane/sources.hpp>
 #include <takt/core/detail/wake/signal.hpp>
@@ -27,15 +27,15 @@ struct Origin {
   }
 };
 
-/// The virtual broker of Kim, Colmenares and Rim, as one consumer plays it. A consumer whose own
-/// lane is empty tries the claim, and then moves messages from the producers' lanes into the lanes
-/// of all consumers in turn.
+/// Moves messages from the producers' lanes into the lanes of all consumers in turn. Kim,
+/// Colmenares and Rim call it the virtual broker. It has no thread: a consumer whose own lane is
+/// empty tries to become its owner, and then makes one pass.
 ///
 /// A message is committed to the consumer's lane before it is acknowledged in the producer's. If
 /// the distributor dies in between, the next one finds that message's tag and acknowledges it.
 ///
 /// Threads: each consumer has its own.
-/// Progress: wait-free. While the holder of the claim is stalled, the others get nothing new.
+/// Progress: wait-free. While its owner is stalled, the others get nothing new.
 class Distributor {
  public:
   struct alignas(separation) Destination {
@@ -48,22 +48,22 @@ class Distributor {
   };
 
   /// Lane `i` of `sources` is producer `i`'s. `own` is this consumer's place among `destinations`.
-  Distributor(const ChannelShape& shape, Claim claim, Roster roster, Sources sources,
-              std::vector<Destination> destinations, std::size_t own)
+  Distributor(const ChannelShape& shape, Ownership ownership, PresenceTable presences,
+              Sources sources, std::vector<Destination> destinations, std::size_t own)
       : shape_{&shape},
-        claim_{claim},
-        roster_{roster},
+        ownership_{ownership},
+        presences_{presences},
         sources_{std::move(sources)},
         staging_{sources_.make_staging()},
         destinations_{std::move(destinations)},
         own_{own},
-        deals_plain_{!shape.message.variable && shape.message.ops == nullptr &&
+        moves_plain_{!shape.message.variable && shape.message.ops == nullptr &&
                      std::ranges::count(shape.remote_producers, true) == 0} {
-    if (const Claim::Result result = try_claim(); result != Claim::Result::refused) {
-      if (result == Claim::Result::inherited) {
-        mend_lanes();
+    if (const Ownership::Result result = try_to_own(); result != Ownership::Result::refused) {
+      if (result == Ownership::Result::inherited) {
+        repair_lanes();
       }
-      signal(claim_.release());
+      signal(ownership_.release());
     }
   }
 
@@ -71,25 +71,25 @@ class Distributor {
   /// room for producers, `closed` once they have no more for this consumer, and otherwise `empty`.
   Status serve() {
     due_ = never;
-    if (const Status status = survey(); status != Status::ok) {
+    if (const Status status = look_for_work(); status != Status::ok) {
       return status;
     }
-    const Claim::Result result = try_claim();
-    if (result == Claim::Result::refused) {
+    const Ownership::Result result = try_to_own();
+    if (result == Ownership::Result::refused) {
       return Status::empty;
     }
-    if (result == Claim::Result::inherited) {
-      mend_lanes();
+    if (result == Ownership::Result::inherited) {
+      repair_lanes();
     }
     take_over();
     bool made_room = false;
     try {
       made_room = pass();
     } catch (...) {  // From a message's move constructor. The message stays where it was.
-      signal(claim_.release());
+      signal(ownership_.release());
       throw;
     }
-    signal(claim_.release());
+    signal(ownership_.release());
     return made_room ? Status::ok : Status::empty;
   }
 
@@ -112,8 +112,8 @@ class Distributor {
     return !destination.remote || !is_remote_producer(*shape_, producer);
   }
 
-  /// Looks for work without the claim, so that idle consumers write nothing.
-  Status survey() {
+  /// Looks for work without becoming the owner, so that idle consumers write nothing.
+  Status look_for_work() {
     Status nothing = Status::closed;
     for (std::size_t producer = 0; producer < sources_.lanes().size(); ++producer) {
       LaneReader& lane = sources_.lanes()[producer];
@@ -129,12 +129,12 @@ class Distributor {
     return nothing;
   }
 
-  Claim::Result try_claim() { return claim_.try_take(destinations_[own_].consumer); }
+  Ownership::Result try_to_own() { return ownership_.try_take(destinations_[own_].consumer); }
 
-  /// The last distributor died at work, or the memory holds anything at all.
-  void mend_lanes() {
+  /// Call it if the last owner died during a pass, or if the memory may hold anything at all.
+  void repair_lanes() {
     for (LaneReader& source : sources_.lanes()) {
-      source.mend_place();
+      source.repair_place();
     }
     for (Destination& destination : destinations_) {
       destination.lane.attach();
@@ -146,7 +146,7 @@ class Distributor {
   void take_over() {
     sources_.follow();
     for (Destination& destination : destinations_) {
-      destination.full = !roster_.has(destination.consumer);
+      destination.full = !presences_.has(destination.consumer);
       destination.lane.follow();
     }
   }
@@ -164,13 +164,12 @@ class Distributor {
   }
 
   bool pass() {
-    bool moved = false;
     next_ = own_;
     std::size_t refusals = 0;
     const std::size_t most = destinations_.size() * destinations_.front().lane.ring().capacity();
-    const std::size_t dealt = deals_plain_ ? deal_plain(most) : 0;
-    moved = dealt != 0;
-    for (std::size_t left = most - dealt + sources_.lanes().size(); left != 0; --left) {
+    const std::size_t plain = moves_plain_ ? move_plain(most) : 0;
+    bool moved = plain != 0;
+    for (std::size_t left = most - plain + sources_.lanes().size(); left != 0; --left) {
       if (sources_.select() != Status::ok) {
         due_ = sources_.due();
         break;
@@ -189,16 +188,16 @@ class Distributor {
   }
 
   /// A short cut through pass(), for as long as the next message is a plain one.
-  std::size_t deal_plain(std::size_t most) {
+  std::size_t move_plain(std::size_t most) {
     const std::size_t size = shape_->message.size;
-    for (std::size_t dealt = 0; dealt < most; ++dealt) {
+    for (std::size_t count = 0; count < most; ++count) {
       Destination* const destination = next_destination(size);
       RingReader* const source = destination != nullptr ? sources_.next_ring() : nullptr;
       if (source == nullptr) {
         next_ = destination != nullptr
                     ? static_cast<std::size_t>(destination - destinations_.data())
                     : next_;
-        return dealt;
+        return count;
       }
       RingWriter& ring = destination->lane.ring();
       ring.prefetch<cache_line - sizeof(Word)>();
@@ -253,7 +252,7 @@ class Distributor {
     for (Destination& destination : destinations_) {
       if (std::exchange(destination.served, false) && &destination != &destinations_[own_]) {
         destination.notifier.notify();
-        everyone = everyone || !roster_.has(destination.consumer);
+        everyone = everyone || !presences_.has(destination.consumer);
       }
     }
     for (std::size_t other = 0; everyone && other < destinations_.size(); ++other) {
@@ -264,13 +263,13 @@ class Distributor {
   }
 
   const ChannelShape* shape_;
-  Claim claim_;
-  Roster roster_;
+  Ownership ownership_;
+  PresenceTable presences_;
   Sources sources_;
   Block staging_;
   std::vector<Destination> destinations_;
   std::size_t own_;
-  bool deals_plain_;
+  bool moves_plain_;
   std::size_t next_ = 0;
   Time due_ = never;
   Held message_;

@@ -15,18 +15,13 @@
 
 namespace takt::detail {
 
-struct BlockingNote {
-  std::uint64_t size = 0;
-  Envelope envelope;
-};
-
 /// Which slot each holder has. The holders are the queue's positions, and then the ends.
 class SlotPool {
  public:
   SlotPool(Offsets& offsets, const ChannelShape& shape)
       : count_{std::min(shape.capacity, max_channel_bytes) + shape.producers +
                shape.consumers.size()},
-        value_{round_up(sizeof(BlockingNote), shape.message.alignment)},
+        value_{round_up(sizeof(SizedEnvelope), shape.message.alignment)},
         stride_{round_up(value_ + std::min(largest_message(shape), max_channel_bytes),
                          std::max(cache_line, shape.message.alignment))},
         table_{offsets.add(sizeof(Word), count_)},
@@ -49,11 +44,7 @@ class SlotPool {
     entry(other).store(given ^ other, std::memory_order_relaxed);
   }
 
-  void destroy(std::size_t holder) const {
-    if (ops_ != nullptr) {
-      ops_->destroy(value(holder));
-    }
-  }
+  void destroy(std::size_t holder) const { destroy_message(ops_, value(holder)); }
 
  private:
   /// An entry is the slot's index XOR the holder's, so that zeroed memory gives each its own.
@@ -87,7 +78,7 @@ struct BlockingChannel {
     return count;
   }
 
-  bool deserted() const {
+  bool has_no_consumers() const {
     return departed.load(std::memory_order_relaxed) == shape.consumers.size();
   }
 
@@ -111,12 +102,12 @@ class BlockingSender final : public Sender {
   }
 
   Status commit(std::size_t size, const Marks& marks) override {
-    BlockingNote note{size, needs_envelope(marks) ? envelope(marks) : Envelope{}};
+    SizedEnvelope note{size, needs_envelope(marks) ? envelope(marks) : Envelope{}};
     note.envelope.producer = static_cast<std::uint32_t>(index());
     plain_copy(channel_.pool.note(holder_), &note, sizeof note);
     bump(counters().messages);
     channel_.monitor.put_reserved([this](std::size_t at) { channel_.pool.trade(holder_, at); });
-    if (channel_.deserted()) {
+    if (channel_.has_no_consumers()) {
       bump(counters().dropped, channel_.drain());
     }
     notify_all();
@@ -125,8 +116,8 @@ class BlockingSender final : public Sender {
 
   void abort() override {
     channel_.monitor.cancel();
-    for (Notifier& rival : rivals_) {
-      rival.notify();
+    for (Notifier& other : other_producers_) {
+      other.notify();
     }
   }
 
@@ -144,13 +135,13 @@ class BlockingSender final : public Sender {
     }
   }
 
-  /// Another producer, to be told when this one gives up a claim.
-  void add_rival(Notifier rival) { rivals_.push_back(rival); }
+  /// Adds another producer, which is told when this one gives up a claim.
+  void add_other_producer(Notifier other) { other_producers_.push_back(other); }
 
  private:
   BlockingChannel& channel_;
   std::size_t holder_;
-  std::vector<Notifier> rivals_;
+  std::vector<Notifier> other_producers_;
   bool closed_ = false;
 };
 
@@ -205,7 +196,7 @@ class BlockingReceiver final : public Receiver {
  private:
   /// False if the message has expired.
   bool open() {
-    BlockingNote note;
+    SizedEnvelope note;
     plain_copy(&note, channel_.pool.note(holder_), sizeof note);
     const ChannelShape& shape = channel_.shape;
     held_.data = channel_.pool.value(holder_);

@@ -24,9 +24,9 @@ class BlockingWiring final : public Wiring {
 
   std::unique_ptr<Sender> sender(std::size_t producer) override {
     auto end = std::make_unique<BlockingSender>(producer_setup(producer), attached());
-    for (std::size_t rival = 0; signals_room(shape()) && rival < shape().producers; ++rival) {
-      if (rival != producer) {
-        end->add_rival(producer_notifier(rival));
+    for (std::size_t other = 0; signals_room(shape()) && other < shape().producers; ++other) {
+      if (other != producer) {
+        end->add_other_producer(producer_notifier(other));
       }
     }
     return end;

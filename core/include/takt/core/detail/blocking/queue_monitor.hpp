@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cstddef>
 #include <mutex>
-#include <stdexcept>
 
 #include <takt/core/detail/blocking/lock.hpp>
+#include <takt/core/detail/memory.hpp>
 #include <takt/core/status.hpp>
 #include <takt/core/time.hpp>
 
@@ -25,11 +25,7 @@ class QueueMonitor {
 
   /// It takes `closers` calls of close() to end the queue.
   explicit QueueMonitor(std::size_t capacity, std::size_t closers = 1)
-      : capacity_{capacity}, closers_{closers} {
-    if (capacity == 0) {
-      throw std::invalid_argument{"a capacity must be at least 1"};
-    }
-  }
+      : capacity_{checked_capacity(capacity)}, closers_{closers} {}
 
   std::size_t capacity() const { return capacity_; }
 

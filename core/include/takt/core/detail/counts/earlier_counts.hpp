@@ -28,9 +28,10 @@ class EarlierCounts {
     return words_->load(std::memory_order_acquire);
   }
 
-  /// The same, after reading the rest of the channel's memory.
+  /// The state(), for a caller that has just read the rest of the channel's memory.
   std::uint64_t state_after_reading() const {
-    // Acquire: pairs with the fence in begin_wipe(), so who has read a wiped word finds the wipe.
+    // Acquire: pairs with the fence in begin_wipe(), so whoever has read a wiped word sees the
+    // wipe.
     fence(std::memory_order_acquire);
     return state();
   }

@@ -28,7 +28,7 @@ class AddressedWiring final : public EventWiring {
 
   std::unique_ptr<Sender> sender(std::size_t producer) override {
     return std::make_unique<LaneSender>(producer_setup(producer), shape(),
-                                        outlets(producer, shape().message.ops == nullptr));
+                                        open_lanes(producer, shape().message.ops == nullptr));
   }
 
   std::unique_ptr<Receiver> receiver(std::size_t consumer) override {

@@ -13,7 +13,7 @@
 
 namespace takt::detail {
 
-/// How often counters that are on the move are read again.
+/// How often a set of counters is read again if they change during the reading.
 inline constexpr int counting_attempts = 16;
 
 /// What has become of the messages for one reader of a lane. Writes nothing.
@@ -22,8 +22,8 @@ inline Counts lane_counts(const LaneLayout& layout, std::byte* memory, std::size
   const RingHead& head = *at<RingHead>(memory, layout.ring.head);
   const RingAck& ack = at<RingAck>(memory, layout.ring.acks)[reader];
   const auto read = [](const Word& word) { return word.load(std::memory_order_relaxed); };
-  // The reader may be on the move. A drop between these loads would count as received, and progress
-  // between them as a full lane, so they are repeated until they belong together.
+  // The reader may be at work. A drop between these loads would count as received, and progress
+  // between them as a full lane, so they are repeated until they are consistent.
   std::uint64_t lost = 0;
   std::uint64_t passed = 0;
   std::uint64_t written = 0;
@@ -81,10 +81,10 @@ class EventWiring : public Wiring {
   }
 
   void clean_up_after_producer(std::size_t producer) final {
-    for (ProducerLane& outlet : outlets(producer, false)) {
-      outlet.lane.resume(unfinished_send(producer_counters(producer).journal));
+    for (ProducerLane& lane : open_lanes(producer, false)) {
+      lane.writer.resume(unfinished_send(producer_counters(producer).journal));
       if (shape().deadlines) {
-        outlet.lane.mark_stale();  // Nobody waits for the replies.
+        lane.writer.mark_stale();  // Nobody waits for the replies.
       }
     }
     notify_ends();
@@ -104,7 +104,7 @@ class EventWiring : public Wiring {
     std::vector<std::size_t> addressees;
   };
 
-  /// Only while the derived class is being constructed.
+  /// Call it only while the derived class is being constructed.
   void add_lane(std::size_t producer, const LaneShape& lane, std::vector<std::size_t> addressees) {
     lanes_[producer].push_back({{offsets(), lane}, std::move(addressees)});
     ++lane_count_;
@@ -112,12 +112,12 @@ class EventWiring : public Wiring {
 
   const std::vector<Lane>& lanes_of(std::size_t producer) const { return lanes_[producer]; }
 
-  std::vector<ProducerLane> outlets(std::size_t producer, bool skip_absent) const {
-    std::vector<ProducerLane> outlets;
+  std::vector<ProducerLane> open_lanes(std::size_t producer, bool skip_absent) const {
+    std::vector<ProducerLane> opened;
     for (const Lane& lane : lanes_of(producer)) {
-      outlets.push_back({{lane.layout, memory(), skip_absent}, lane.addressees});
+      opened.push_back({{lane.layout, memory(), skip_absent}, lane.addressees});
     }
-    return outlets;
+    return opened;
   }
 
   LaneRules rules() const {
@@ -125,14 +125,14 @@ class EventWiring : public Wiring {
             shape().deadlines};
   }
 
-  /// The node behind a bridge holds a message back until its release.
+  /// A bridge passes a message on at once, and the receiving node holds it back until its release.
   LaneRules bridge_rules() const {
     LaneRules at_once = rules();
     at_once.release_after = Duration::zero();
     return at_once;
   }
 
-  /// `sent`, `sent_by` and `rejected`.
+  /// The counts that producers keep: `sent`, `sent_by` and `rejected`.
   Traffic producer_counts() const {
     Traffic counts;
     for (std::size_t producer = 0; producer < shape().producers; ++producer) {

@@ -24,25 +24,23 @@ class LaneObserver final : public Observer {
   }
 
   Status next(Held& message) override {
-    for (int attempt = 0; attempt < copy_attempts;) {
-      if (const Status status = sources_.select(); status != Status::ok) {
+    while (true) {
+      const Status status =
+          find_and_copy([this] { return sources_.select(); },
+                        [&] { return sources_.chosen().show(message, staging_.data()); });
+      if (status != Status::ok) {
         return status;
       }
       LaneReader& lane = sources_.chosen();
-      if (!lane.show(message, staging_.data())) {
-        ++attempt;
-        continue;
-      }
-      const bool copy = (lane.front().envelope().flags & Envelope::copy) != 0;
+      const bool shown_before = (lane.front().envelope().flags & Envelope::copy) != 0;
       sources_.note_taken(message.info);
       lane.release();
       missed_ += message.info.missed;
-      if (!copy) {
+      if (!shown_before) {
         message.info.missed = std::exchange(missed_, 0);
         return Status::ok;
       }
     }
-    return Status::empty_producer_inserting;
   }
 
  private:

@@ -38,19 +38,16 @@ class LaneReceiver final : public Receiver {
   }
 
   Status acquire() override {
-    for (int attempt = 0; attempt < copy_attempts; ++attempt) {
-      if (const Status status = poll(); status != Status::ok) {
-        return status;
-      }
-      if (sources_.chosen().take(held_, staging_.data())) {
-        sources_.note_taken(held_.info);
-        if (held_.info.late) {
-          bump(counters().late);
-        }
-        return Status::ok;
+    const Status status =
+        find_and_copy([this] { return poll(); },
+                      [this] { return sources_.chosen().take(held_, staging_.data()); });
+    if (status == Status::ok) {
+      sources_.note_taken(held_.info);
+      if (held_.info.late) {
+        bump(counters().late);
       }
     }
-    return Status::empty_producer_inserting;
+    return status;
   }
 
   void release() override {

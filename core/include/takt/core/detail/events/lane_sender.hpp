@@ -8,16 +8,10 @@
 #include <vector>
 
 #include <takt/core/detail/endpoint.hpp>
-#include <takt/core/detail/fanout/copies.hpp>
-#include <takt/core/detail/lane/lane_writer.hpp>
+#include <takt/core/detail/events/producer_lane.hpp>
+#include <takt/core/detail/fanout/all_or_none.hpp>
 
 namespace takt::detail {
-
-/// One of a producer's lanes.
-struct alignas(separation) ProducerLane {
-  LaneWriter lane;
-  std::span<const std::size_t> addressees;  ///< The consumers whose messages go there.
-};
 
 /// A producer's journal holds one of these while it commits a message to several lanes.
 inline constexpr std::uint64_t committing_plain = flag_set;
@@ -38,123 +32,120 @@ inline std::uint64_t unfinished_send(const Word& journal) {
 /// Progress: wait-free.
 class LaneSender : public Sender {
  public:
-  LaneSender(EndSetup setup, const ChannelShape& shape, std::vector<ProducerLane> outlets)
+  LaneSender(EndSetup setup, const ChannelShape& shape, std::vector<ProducerLane> own_lanes)
       : Sender{std::move(setup)},
-        outlets_{std::move(outlets)},
-        ops_{shape.message.ops},
-        largest_{largest_message(shape)},
+        lanes_{std::move(own_lanes)},
+        message_{shape.message.ops, largest_message(shape), lanes_.size(), has_lossy_lane()},
         single_copy_{is_move_only(shape.message)},
         marks_copies_{shape.delivery != Delivery::broadcast},
         signals_room_{signals_room(shape)},
         deadlines_{shape.deadlines} {
-    bool lossy = false;
-    for (ProducerLane& outlet : outlets_) {
-      outlet.lane.attach(unfinished_send(counters().journal));
-      outlet.lane.start(shape.on_restart);
-      lossy = lossy || outlet.lane.layout().lossy();
+    for (ProducerLane& lane : lanes_) {
+      lane.writer.attach(unfinished_send(counters().journal));
+      lane.writer.start(shape.on_restart);
     }
     withdraw_requests();  // Nobody waits for the replies to a predecessor's.
     light_fence();        // The journal must outlast the recovery, in case this process dies too.
     counters().journal.store(0, std::memory_order_relaxed);
-    staging_ = lossy ? Block{largest_} : scratch_block(largest_);
-    targets_.reserve(outlets_.size());
-    if (outlets_.size() == 1 && !lossy && ops_ == nullptr &&
-        outlets_.front().lane.layout().tags == 0) {
-      sole_ = shape.delivery != Delivery::anycast ? &outlets_.front() : nullptr;
-      set_direct(shape.message.variable ? nullptr : &outlets_.front().lane.ring());
+    if (lanes_.size() == 1 && !has_lossy_lane() && shape.message.ops == nullptr &&
+        lanes_.front().writer.layout().tags == 0) {
+      sole_ = shape.delivery != Delivery::anycast ? &lanes_.front() : nullptr;
+      set_direct(shape.message.variable ? nullptr : &lanes_.front().writer.ring());
     }
     notify_all();
   }
 
   Status claim(std::size_t size, Address to, std::byte*& place) final {
-    in_sole_ = sole_ != nullptr && to.set == nullptr && size <= largest_ &&
-               sole_->lane.room(size) == Status::ok;
-    if (!in_sole_) {
+    if (sole_ == nullptr || to.set != nullptr || size > message_.largest() ||
+        sole_->writer.room(size) != Status::ok) {
       return claim_in_each(size, to, place);
     }
-    first_ = sole_;
-    place = sole_->lane.begin(size);
+    claimed_sole_ = sole_;
+    place = sole_->writer.begin(size);
     return Status::ok;
   }
 
   Status commit(std::size_t size, const Marks& marks) final {
-    if (!in_sole_) {
+    if (claimed_sole_ == nullptr) {
       commit_in_each(size, marks);
       return Status::ok;
     }
     const bool enveloped = needs_envelope(marks);
-    const Envelope label = enveloped ? envelope(marks) : Envelope{};
-    first_->lane.seal(size, enveloped ? &label : nullptr);
-    first_->lane.commit(enveloped);
-    notify_addressees(*first_);
+    const Envelope contents = enveloped ? envelope(marks) : Envelope{};
+    claimed_sole_->writer.seal(size, enveloped ? &contents : nullptr);
+    claimed_sole_->writer.commit(enveloped);
+    notify_addressees(*claimed_sole_);
     return Status::ok;
   }
 
   void abort() final {
-    if (first_ != nullptr) {
-      first_->lane.abort();
+    if (claimed_sole_ != nullptr) {
+      claimed_sole_->writer.abort();
+    } else {
+      message_.abort();
     }
   }
 
   bool has_room(std::size_t messages) override {
-    return closed_ || std::ranges::all_of(outlets_, [&](ProducerLane& outlet) {
-             return outlet.lane.has_room(messages) || takes_nothing(outlet);
+    return is_closed() || std::ranges::all_of(lanes_, [&](ProducerLane& lane) {
+             return lane.writer.has_room(messages) || takes_nothing(lane);
            });
   }
 
   bool wait_for_room(std::size_t size, Address to, Time deadline) final {
     if (signals_room_) {
-      sleep([&] { return is_full(probe(size, to)) ? deadline : Time::min(); });
+      sleep([&] { return !is_full(find_room(size, to)); }, [&] { return deadline; });
     }
     return signals_room_;
   }
 
   void advance(Time time) final {
-    for (ProducerLane& outlet : outlets_) {
-      outlet.lane.promise(time);
+    for (ProducerLane& lane : lanes_) {
+      lane.writer.promise(time);
     }
     notify_all();
   }
 
   void withdraw_requests() final {
-    for (std::size_t i = 0; deadlines_ && i < outlets_.size(); ++i) {
-      outlets_[i].lane.mark_stale();
+    for (std::size_t i = 0; deadlines_ && i < lanes_.size(); ++i) {
+      lanes_[i].writer.mark_stale();
     }
   }
 
   void close() final {
     withdraw_requests();
-    closed_ = true;
+    message_.close();
     sole_ = nullptr;
     set_direct(nullptr);
-    for (ProducerLane& outlet : outlets_) {
-      outlet.lane.close();
+    for (ProducerLane& lane : lanes_) {
+      lane.writer.close();
     }
     notify_all();
   }
 
   Status refuse(Status status) final {
-    if (is_full(status) && (obstacle_ != nullptr || outlets_.size() == 1)) {
-      bump((obstacle_ != nullptr ? *obstacle_ : outlets_.front()).lane.ring().head().rejected);
+    ProducerLane* const full = lanes_.size() == 1 ? &lanes_.front() : message_.refused_by();
+    if (is_full(status) && full != nullptr) {
+      bump(full->writer.ring().head().rejected);
     }
-    obstacle_ = nullptr;
+    message_.forget_refusal();
     return Sender::refuse(status);
   }
 
  protected:
-  std::span<ProducerLane> outlets() { return outlets_; }
-  std::span<ProducerLane* const> targets() const { return targets_; }
-  bool is_closed() const { return closed_; }
+  std::span<ProducerLane> lanes() { return lanes_; }
+  std::span<ProducerLane* const> targets() const { return message_.targets(); }
+  bool is_closed() const { return message_.is_closed(); }
 
-  /// Calls aim_at() with the lanes of the next message, or says why it cannot.
+  /// Calls add_target() with each lane of the next message, or says why it cannot be sent.
   virtual Status choose(std::size_t size, Address to) {
-    for (ProducerLane& outlet : outlets_) {
-      if (!is_addressed(outlet, to) || (single_copy_ && !targets_.empty())) {
+    for (ProducerLane& lane : lanes_) {
+      if (!lane.is_addressed(to) || (single_copy_ && !targets().empty())) {
         continue;
       }
-      if (takes_nothing(outlet)) {
+      if (takes_nothing(lane)) {
         discards_ = true;
-      } else if (const Status status = aim_at(outlet, size); status != Status::ok) {
+      } else if (const Status status = add_target(lane, size); status != Status::ok) {
         return status;
       }
     }
@@ -163,167 +154,99 @@ class LaneSender : public Sender {
 
   /// Tells the consumers of the message that has just been committed.
   virtual void announce() {
-    for (const ProducerLane* const target : targets_) {
+    for (const ProducerLane* const target : targets()) {
       notify_addressees(*target);
     }
-    for (std::size_t i = 0; discards_ && i < outlets_.size(); ++i) {
-      ProducerLane& outlet = outlets_[i];
-      if (is_addressed(outlet, to_) && std::ranges::find(targets_, &outlet) == targets_.end()) {
-        bump(outlet.lane.ring().head().discarded);
+    for (std::size_t i = 0; discards_ && i < lanes_.size(); ++i) {
+      ProducerLane& lane = lanes_[i];
+      if (lane.is_addressed(to_) && std::ranges::find(targets(), &lane) == targets().end()) {
+        bump(lane.writer.ring().head().discarded);
       }
     }
   }
 
-  /// Makes `outlet` a target of the next message, if it can take it.
-  Status aim_at(ProducerLane& outlet, std::size_t size) {
-    const Status status = outlet.lane.layout().lossy() ? Status::ok : outlet.lane.room(size);
+  /// Makes `lane` a target of the next message, if it can take it.
+  Status add_target(ProducerLane& lane, std::size_t size) { return message_.add(lane, size, {}); }
+
+ private:
+  bool has_lossy_lane() const { return std::ranges::any_of(lanes_, &ProducerLane::is_lossy); }
+
+  [[gnu::noinline]] Status claim_in_each(std::size_t size, Address to, std::byte*& place) {
+    claimed_sole_ = nullptr;
+    const Status status = find_room(size, to);
     if (status == Status::ok) {
-      targets_.push_back(&outlet);
-    } else {
-      obstacle_ = &outlet;
+      to_ = to;
+      place = message_.begin(size);
     }
     return status;
   }
 
-  static bool is_addressed(const ProducerLane& outlet, Address to) {
-    return to.set == nullptr || std::ranges::any_of(outlet.addressees, [&](std::size_t one) {
-             return to.includes(one);
-           });
-  }
-
- private:
-  [[gnu::noinline]] Status claim_in_each(std::size_t size, Address to, std::byte*& place) {
-    if (const Status status = probe(size, to); status != Status::ok) {
-      return status;
-    }
-    to_ = to;
-    // The message is built in the first lane that nobody reads unasked, and copied to the others.
-    const auto in_place = std::ranges::find_if(
-        targets_, [](const ProducerLane* target) { return !target->lane.layout().lossy(); });
-    first_ = in_place == targets_.end() ? nullptr : *in_place;
-    message_ = first_ != nullptr ? first_->lane.begin(size) : staging_.data();
-    place = message_;
-    return Status::ok;
-  }
-
   [[gnu::noinline]] void commit_in_each(std::size_t size, const Marks& marks) {
-    copy_to_targets(size);
+    message_.copy_to_all(size);
+    const std::span<ProducerLane* const> copies = targets();
     const bool wanted = needs_envelope(marks);
-    const bool enveloped = wanted || (marks_copies_ && targets_.size() > 1);
-    Envelope label = wanted ? envelope(marks) : Envelope{};
-    for (ProducerLane* const target : targets_) {
-      write_addressees(*target);
-      target->lane.seal(size, enveloped ? &label : nullptr);
-      label.flags |= marks_copies_ ? Envelope::copy : 0;
+    const bool enveloped = wanted || (marks_copies_ && copies.size() > 1);
+    Envelope contents = wanted ? envelope(marks) : Envelope{};
+    for (ProducerLane* const target : copies) {
+      target->write_addressees(to_);
+      target->writer.seal(size, enveloped ? &contents : nullptr);
+      contents.flags |= marks_copies_ ? Envelope::copy : 0;
     }
-    publish(enveloped);
+    publish(copies, enveloped);
     announce();
   }
 
-  void notify_addressees(const ProducerLane& outlet) {
-    for (const std::size_t consumer : outlet.addressees) {
+  void notify_addressees(const ProducerLane& lane) {
+    for (const std::size_t consumer : lane.addressees) {
       notify(consumer);
     }
   }
 
-  /// Plain messages may pile up over each other where nobody reads them. Objects may not.
-  bool takes_nothing(const ProducerLane& outlet) const {
-    return ops_ != nullptr && outlet.lane.deserted();
+  /// A lane whose consumer has left takes no objects, since nobody would destroy them. Plain
+  /// messages simply overwrite each other there.
+  bool takes_nothing(const ProducerLane& lane) const {
+    return message_.ops() != nullptr && lane.writer.first_reader_has_left();
   }
 
-  Status probe(std::size_t size, Address to) {
-    if (closed_ || size > largest_) {
-      return closed_ ? Status::closed : Status::too_large;
-    }
-    targets_.clear();
+  Status find_room(std::size_t size, Address to) {
     discards_ = false;
-    obstacle_ = nullptr;
-    return choose(size, to);
-  }
-
-  void copy_to_targets(std::size_t size) {
-    if (ops_ != nullptr) {
-      copy_object();
-      return;
-    }
-    for (ProducerLane* const target : targets_) {
-      if (target != first_) {
-        target->lane.copy_in(message_, size);
-      }
-    }
-  }
-
-  /// If a copy constructor throws, nothing is sent and no object is left.
-  void copy_object() {
-    std::size_t made = 1;
-    try {
-      for (; made < targets_.size(); ++made) {
-        ops_->copy(targets_[made]->lane.begin(largest_), message_);
-      }
-    } catch (...) {
-      targets_[made]->lane.abort();
-      for (ProducerLane* const target : targets().first(made)) {
-        ops_->destroy(target->lane.ring().value());
-        target->lane.abort();
-      }
-      throw;
-    }
-    if (targets_.empty()) {
-      ops_->destroy(message_);
-    }
-  }
-
-  /// A lane that carries the messages of several consumers has a bit for each in its tags.
-  void write_addressees(ProducerLane& target) const {
-    for (std::size_t word = 0; word < target.lane.layout().tags; ++word) {
-      std::uint64_t bits = 0;
-      for (const std::size_t consumer : target.addressees) {
-        bits |= std::uint64_t{consumer / 64 == word && to_.includes(consumer)} << (consumer % 64);
-      }
-      target.lane.tag(word).store(bits, std::memory_order_relaxed);
-    }
+    const Status status = message_.start(size);
+    return status == Status::ok ? choose(size, to) : status;
   }
 
   /// The light fences keep the stores in this order for whoever takes over after a death.
-  void publish(bool enveloped) {
-    if (targets_.size() == 1) {
-      targets_.front()->lane.commit(enveloped);
+  void publish(std::span<ProducerLane* const> copies, bool enveloped) {
+    if (copies.size() == 1) {
+      copies.front()->writer.commit(enveloped);
     } else {
       light_fence();
       counters().journal.store(enveloped ? committing_enveloped : committing_plain,
                                std::memory_order_relaxed);
-      for (ProducerLane* const target : targets_) {
-        target->lane.commit(enveloped);
+      for (ProducerLane* const target : copies) {
+        target->writer.commit(enveloped);
       }
       light_fence();
       counters().journal.store(0, std::memory_order_relaxed);
       light_fence();
     }
-    if (outlets_.size() != 1) {
+    if (lanes_.size() != 1) {
       bump(counters().messages);
     }
   }
 
-  std::vector<ProducerLane> outlets_;
-  const ObjectOps* ops_;
-  std::size_t largest_;
+  std::vector<ProducerLane> lanes_;
+  AllOrNone<ProducerLane> message_;
   bool single_copy_;
-  bool marks_copies_;  ///< So that an observer of all lanes shows a message once.
+  bool marks_copies_;  ///< Lets an observer of all lanes show each message once.
   bool signals_room_;
   bool deadlines_;
-  bool closed_ = false;
-  Block staging_;
-  ProducerLane* sole_ =
-      nullptr;  ///< The only lane, if a message for all needs nothing but room there.
+  /// The only lane, if a message for all needs nothing but room there.
+  ProducerLane* sole_ = nullptr;
 
-  // The message that has been claimed.
-  bool in_sole_ = false;
-  HotVector<ProducerLane*> targets_;
-  bool discards_ = false;
+  // These describe the message that has been claimed.
+  ProducerLane* claimed_sole_ = nullptr;  ///< Null if the message has gone through `message_`.
+  bool discards_ = false;                 ///< Whether it is addressed to a lane that takes nothing.
   Address to_;
-  ProducerLane* first_ = nullptr;
-  std::byte* message_ = nullptr;
-  ProducerLane* obstacle_ = nullptr;
 };
 
 }  // namespace takt::detail

@@ -2,13 +2,11 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <memory>
 #include <stdexcept>
-#include <utility>
 #include <vector>
 
 #include <takt/core/detail/endpoint.hpp>
-#include <takt/core/detail/fanout/copies.hpp>
+#include <takt/core/detail/fanout/all_or_none.hpp>
 
 namespace takt::detail {
 
@@ -37,9 +35,7 @@ class FanoutSender final : private OwnWords, public Sender {
       : Sender{{.clock = clock,
                 .times_wanted = &this->OwnWords::times_wanted,
                 .counters = &this->OwnWords::counters}},
-        ops_{message.ops},
-        largest_{largest},
-        scratch_{scratch_block(largest)} {
+        message_{message.ops, largest, channels.size()} {
     if (channels.size() > 1 && is_move_only(message)) {
       throw std::invalid_argument{"a message that cannot be copied cannot go to several channels"};
     }
@@ -53,57 +49,45 @@ class FanoutSender final : private OwnWords, public Sender {
       }
       first += consumer_counts[i];
     }
-    claimed_.reserve(branches_.size());
   }
 
   Status claim(std::size_t size, Address to, std::byte*& place) override {
-    if (closed_ || size > largest_) {
-      return closed_ ? Status::closed : Status::too_large;
+    if (const Status status = message_.start(size); status != Status::ok) {
+      return status;
     }
-    claimed_.clear();
-    obstacle_ = nullptr;
     for (Branch& branch : branches_) {
       if (!branch.is_addressed(to)) {
         continue;
       }
-      const Status status = branch.sender->claim(size, branch.address(to), branch.place);
-      if (status != Status::ok) {
-        abort();
-        obstacle_ = &branch;
+      if (const Status status = message_.add(branch, size, to); status != Status::ok) {
         return status;
       }
-      claimed_.push_back(&branch);
     }
-    place = claimed_.empty() ? scratch_.data() : claimed_.front()->place;
+    place = message_.begin(size);
     return Status::ok;
   }
 
   Status commit(std::size_t size, const Marks& marks) override {
-    if (claimed_.empty()) {
-      destroy_message(ops_, scratch_.data());
-      return Status::ok;
-    }
-    copy_to_others(size);
+    message_.copy_to_all(size);
     Status result = Status::ok;
     bool sent = false;
-    for (Branch* const branch : claimed_) {
+    for (Branch* const branch : message_.targets()) {
       if (branch->shadow && result != Status::ok) {
-        destroy_message(ops_, branch->place);
+        destroy_message(message_.ops(), branch->place);
         branch->sender->abort();
         continue;
       }
       result = branch->sender->commit(size, marks);
-      sent = sent || result == Status::ok;
-      branch->sender->refuse(result);
+      if (result == Status::ok) {
+        sent = true;
+      } else {
+        branch->sender->refuse(result);
+      }
     }
     return sent ? Status::ok : result;
   }
 
-  void abort() override {
-    for (Branch* const branch : claimed_) {
-      branch->sender->abort();
-    }
-  }
+  void abort() override { message_.abort(); }
 
   bool has_room(std::size_t messages) override {
     return std::ranges::all_of(branches_,
@@ -111,11 +95,12 @@ class FanoutSender final : private OwnWords, public Sender {
   }
 
   bool wait_for_room(std::size_t size, Address to, Time deadline) override {
-    if (obstacle_ == nullptr) {
+    const Branch* const full = message_.refused_by();
+    if (full == nullptr) {
       return false;
     }
-    obstacle_->sender->set_bell(bell());
-    return obstacle_->sender->wait_for_room(size, obstacle_->address(to), deadline);
+    full->sender->set_bell(bell());
+    return full->sender->wait_for_room(size, full->address(to), deadline);
   }
 
   void arm(std::size_t bell, std::size_t flag) override {
@@ -137,7 +122,7 @@ class FanoutSender final : private OwnWords, public Sender {
   }
 
   void close() override {
-    closed_ = true;
+    message_.close();
     for (const Branch& branch : branches_) {
       branch.sender->close();
     }
@@ -145,7 +130,7 @@ class FanoutSender final : private OwnWords, public Sender {
 
   /// No channel got a message whose claim was refused, so all count it.
   Status refuse(Status status) override {
-    if (obstacle_ != nullptr || status == Status::too_large) {
+    if (message_.refused_by() != nullptr || status == Status::too_large) {
       for (const Branch& branch : branches_) {
         branch.sender->refuse(status);
       }
@@ -154,9 +139,10 @@ class FanoutSender final : private OwnWords, public Sender {
   }
 
  private:
+  /// One of the channels, as a target of AllOrNone.
   struct Branch {
     Sender* sender;
-    std::size_t first;
+    std::size_t first;  ///< The number that the output gives this channel's first consumer.
     std::size_t consumers;
     bool shadow = false;
     std::byte* place = nullptr;
@@ -170,31 +156,17 @@ class FanoutSender final : private OwnWords, public Sender {
       }
       return any;
     }
+
+    Status reserve(std::size_t size, Address to) { return sender->claim(size, address(to), place); }
+    static bool lends() { return true; }
+    std::byte* begin(std::size_t /*size*/) const { return place; }
+    std::byte* object() const { return place; }
+    void copy_in(const std::byte* from, std::size_t size) const { plain_copy(place, from, size); }
+    void abort(bool /*begun*/) const { sender->abort(); }
   };
 
-  /// If a copy constructor throws, nothing is sent and no object is left.
-  void copy_to_others(std::size_t size) {
-    std::size_t made = 1;
-    try {
-      for (; made < claimed_.size(); ++made) {
-        copy_message(ops_, claimed_[made]->place, claimed_.front()->place, size);
-      }
-    } catch (...) {
-      for (std::size_t i = 0; i < made; ++i) {
-        destroy_message(ops_, claimed_[i]->place);
-      }
-      abort();
-      throw;
-    }
-  }
-
-  const ObjectOps* ops_;
-  std::size_t largest_;
-  Block scratch_;
   HotVector<Branch> branches_;
-  HotVector<Branch*> claimed_;
-  Branch* obstacle_ = nullptr;
-  bool closed_ = false;
+  AllOrNone<Branch> message_;
 };
 
 }  // namespace takt::detail

@@ -16,7 +16,7 @@ class LaneFront {
   LaneFront(const LaneLayout& layout, std::byte* memory)
       : layout_{&layout}, memory_{memory}, size_{layout.largest}, tags_(layout.tags) {}
 
-  /// A fixed-size message without an envelope.
+  /// Reads the slot of a fixed-size message without an envelope.
   void read_plain(const RingReader& ring) {
     enveloped_ = false;
     for (std::size_t i = 0; i < tags_.size(); ++i) {
@@ -24,7 +24,7 @@ class LaneFront {
     }
   }
 
-  /// Any message. With `racy`, the writer may be at work on the slot: ask intact() afterwards.
+  /// Reads any slot. With `racy`, the writer may be at work on it, so ask intact() afterwards.
   void read(const RingReader& ring, bool enveloped, bool racy) {
     read_plain(ring);
     enveloped_ = enveloped;

@@ -25,8 +25,8 @@ struct LaneRules {
 /// A consumer's side of a lane: peek(), take(), read the message, then release().
 ///
 /// On a lossy lane, and as an observer, it copies a message and then checks that the writer has
-/// not come round meanwhile. It trusts nothing in the lane's memory: what makes no sense is passed
-/// over and counted as corrupt.
+/// not overwritten it meanwhile. It trusts nothing in the lane's memory: what makes no sense is
+/// passed over and counted as corrupt.
 ///
 /// Threads: one may use it, beside the writer and the other readers.
 /// Progress: wait-free; plain loads and stores only.
@@ -78,7 +78,7 @@ class alignas(separation) LaneReader {
   }
 
   /// Starts with the next message if the ack counter cannot be one that a reader has left.
-  void mend_place() {
+  void repair_place() {
     follow();
     undo_unfinished_drop(ack(), count());
     const std::uint64_t newest = is_arbitrary(written()) ? 0 : written();
@@ -93,7 +93,7 @@ class alignas(separation) LaneReader {
 
   /// Moves to where the ack counter is, and returns that. Writes nothing.
   std::uint64_t follow() {
-    // Acquire: pairs with RingReader::acknowledge(), so what the last reader passed on is seen.
+    // Acquire: pairs with acknowledge(), so what the last reader passed on is seen.
     const std::uint64_t acked = ack().count.load(std::memory_order_acquire);
     ring_.seek(phase::whole(acked));
     return acked;
@@ -103,7 +103,7 @@ class alignas(separation) LaneReader {
   /// restarted under `discard`.
   void attach() {
     const bool stale = start() || has_left();
-    mend_place();
+    repair_place();
     resume();
     if (stale) {
       drop_before(written());
@@ -152,7 +152,7 @@ class alignas(separation) LaneReader {
   /// The message that peek() has found.
   const LaneFront& front() const { return front_; }
 
-  // After a peek() that found none.
+  // These two apply after a peek() that found no message.
   Time due() const { return due_; }      ///< When the first message is released.
   Time bound() const { return bound_; }  ///< No message to come has an earlier stamp.
 
@@ -174,7 +174,8 @@ class alignas(separation) LaneReader {
     return true;
   }
 
-  /// The same, and marks it as being read: if this reader dies, it comes again flagged.
+  /// Does what show() does, and marks the message as being read. If this reader then dies, the
+  /// message comes again, flagged as redelivered.
   bool take(Held& held, std::byte* staging) {
     if (!show(held, staging)) {
       return false;
@@ -188,9 +189,7 @@ class alignas(separation) LaneReader {
   }
 
   void release() {
-    if (layout_->ops != nullptr) {
-      layout_->ops->destroy(ring_.value());
-    }
+    destroy_message(layout_->ops, ring_.value());
     ring_.finish();
   }
 
@@ -203,11 +202,12 @@ class alignas(separation) LaneReader {
                : Redelivery::none_held;
   }
 
-  /// Call it after release().
+  /// Lets the writer get a lead in a fast stream. Call it after release().
   void pace() { ring_.pace(cache_line); }
   void stop_pacing() { ring_.stop_pacing(); }
 
-  /// A queue is at its deepest just before a read, and one slot tells whether that is a record.
+  /// Updates the high-water mark. A queue is at its deepest just before a read, and a look at one
+  /// slot tells whether it is deeper than ever before.
   void note_depth() {
     std::uint64_t depth = ack().high_water.load(std::memory_order_relaxed);
     while (depth < ring_.capacity() && ring_.has_message_after(depth)) {
@@ -255,7 +255,8 @@ class alignas(separation) LaneReader {
 
   bool has_left() const { return absent_->load(std::memory_order_relaxed) == flag_set; }
 
-  /// It gives up only if the writer has moved on meanwhile, and so has signalled.
+  /// The general case of peek(). It runs out of attempts only if the writer keeps moving on, and
+  /// the writer has then signalled, so no wake-up is lost.
   [[gnu::noinline]] Status search() {
     due_ = never;
     for (std::size_t attempt = 0; attempt < ring_.capacity() + 8; ++attempt) {
@@ -265,10 +266,10 @@ class alignas(separation) LaneReader {
       const std::uint64_t reached = ring_.look();
       if (RingReader::status_of(reached) == Status::ok) {
         if (read_slot(reached) && !drop_if_expired()) {
-          return release_gate();
+          return check_release_time();
         }
-      } else if (!(ring_.out_of_place(reached) && catch_up()) && !hear_notices()) {
-        mend_ack();
+      } else if (!(ring_.out_of_place(reached) && catch_up()) && !read_notices()) {
+        repair_ack();
         bound_ = to_time(promise_);
         return closed_ ? Status::closed : RingReader::status_of(reached);
       }
@@ -299,8 +300,9 @@ class alignas(separation) LaneReader {
     return true;
   }
 
-  /// True if there is news, which holds only if the lane is still empty afterwards.
-  bool hear_notices() {
+  /// Reads whether the lane is closed, and the writer's promise. True if either has changed: the
+  /// caller must then look again, since both apply only after the last message.
+  bool read_notices() {
     const bool closed_now = closed();
     // Acquire: pairs with LaneWriter::promise().
     const std::uint64_t promise = notices().promise.load(std::memory_order_acquire);
@@ -311,7 +313,7 @@ class alignas(separation) LaneReader {
   }
 
   /// An ack counter that a peer has overwritten could keep the writer out for ever.
-  void mend_ack() {
+  void repair_ack() {
     if (ack().count.load(std::memory_order_relaxed) != count()) {
       ring_.abort();
     }
@@ -323,12 +325,12 @@ class alignas(separation) LaneReader {
     return is_after(fresh, count()) && !is_after(fresh, written()) ? fresh : count();
   }
 
-  /// False if it has to look again.
+  /// Reads the slot at the cursor into `front_`. False if the caller has to look again.
   bool read_slot(std::uint64_t reached) {
     front_.read(ring_, reached == phase::enveloped, copies_);
     if (copies_ && !front_.intact(ring_)) {
       if (ring_.peek() == Status::ok) {
-        drop();  // The ring of bytes came round before the ring of slots.
+        drop();  // Its bytes have been overwritten, although its slot has not.
       }
       return false;
     }
@@ -355,7 +357,7 @@ class alignas(separation) LaneReader {
     return true;
   }
 
-  Status release_gate() {
+  Status check_release_time() {
     if (rules_.release_after <= Duration::zero() || !front_.enveloped()) {
       return Status::ok;
     }

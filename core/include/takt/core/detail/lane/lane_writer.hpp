@@ -30,7 +30,7 @@ class LaneWriter {
     resume_bytes();
   }
 
-  /// The same, in memory that may hold anything. It opens the lane.
+  /// Does what resume() does, in memory that may hold anything, and opens the lane.
   void attach(std::uint64_t unfinished = 0) {
     for (Word* const count : {&ring_.head().written, &ring_.head().reserved}) {
       if (is_arbitrary(count->load(std::memory_order_relaxed))) {
@@ -117,10 +117,10 @@ class LaneWriter {
     return memory_ + layout_->bytes + start_offset_;
   }
 
-  /// begin(), and a copy of a message that is nothing but its bytes.
+  /// Calls begin(), and copies in a message that is nothing but its bytes.
   void copy_in(const std::byte* message, std::size_t size) { copy(begin(size), message, size); }
 
-  /// Between begin() and commit().
+  /// One of the slot's tags. It may be written between begin() and commit().
   Word& tag(std::size_t index) { return at<Word>(ring_.value(), layout_->first_tag)[index]; }
 
   /// Completes the slot. `envelope` may be null.
@@ -147,7 +147,7 @@ class LaneWriter {
 
   void promise(Time time) {
     if (to_word(time) > notices().promise.load(std::memory_order_relaxed)) {
-      // Release: pairs with LaneReader::hear_notices(), which then finds every earlier message.
+      // Release: pairs with LaneReader::read_notices(), which then finds every earlier message.
       notices().promise.store(to_word(time), std::memory_order_release);
     }
   }
@@ -165,7 +165,7 @@ class LaneWriter {
   }
 
   /// Whether its first reader has left.
-  bool deserted() const {
+  bool first_reader_has_left() const {
     return layout_->ring.absent(memory_)->load(std::memory_order_relaxed) == flag_set;
   }
 

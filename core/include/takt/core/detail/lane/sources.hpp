@@ -13,8 +13,22 @@
 
 namespace takt::detail {
 
-/// How often a reader that copies tries again when the writer overtakes it.
-inline constexpr int copy_attempts = 4;
+/// How consumers and observers read a lane whose writer may overtake them. `find()` looks for the
+/// next message, and `copy()` returns false if that message was overwritten while it was copied.
+/// After a few such failures this gives up, which keeps the reader wait-free.
+template <class Find, class Copy>
+[[gnu::always_inline]] inline Status find_and_copy(Find find, Copy copy) {
+  constexpr int attempts = 4;
+  for (int attempt = 0; attempt < attempts; ++attempt) {
+    if (const Status status = find(); status != Status::ok) {
+      return status;
+    }
+    if (copy()) {
+      return Status::ok;
+    }
+  }
+  return Status::empty_producer_inserting;
+}
 
 /// A lane from each of several producers, and the rule that chooses among them.
 ///
@@ -26,7 +40,8 @@ class Sources {
     lanes_.push_back(std::move(lane));
   }
 
-  /// In place of round robin. Call it after the last add(). `latest` keeps the latest stamp taken.
+  /// Chooses by stamp and not by round robin. Call it after the last add(). `latest` keeps the
+  /// latest stamp that has been taken.
   void order_by_timestamp(Duration window, Clock clock, Word& latest) {
     merge_.emplace(lanes_.size(), window, clock);
     latest_ = &latest;

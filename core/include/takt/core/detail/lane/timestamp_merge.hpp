@@ -84,7 +84,7 @@ class TimestampMerge {
     for (std::size_t round = 0; !heap_.empty(); ++round) {
       const std::size_t lane = heap_.front().lane;
       if (lanes[lane].peek() == Status::ok) {
-        sink({lanes[lane].front().stamp(), lane});
+        sift_down({lanes[lane].front().stamp(), lane});
         if (heap_.front().lane == lane || lanes[heap_.front().lane].keeps_front() ||
             round > lanes_) {
           return;
@@ -98,7 +98,7 @@ class TimestampMerge {
   }
 
   /// Replaces the top of the heap.
-  void sink(Head head) {
+  void sift_down(Head head) {
     std::size_t hole = 0;
     for (std::size_t child = 1; child < heap_.size(); child = 2 * hole + 1) {
       child +=

@@ -1,9 +1,15 @@
 #pragma once
 
 // The Non-Blocking Buffer for small values. A cell is a cache line: a copy of the update counter,
-// and as many slots as fit beside it. Seven words then cross between the cores at a time, where a
-// ring with a sequence word in each slot moves four. Lanes cannot use it, because observers and
-// successors go by those sequence words.
+// and as many slots as fit beside it. Seven words then cross between the cores at a time, where the
+// ring of ring.hpp, with a sequence word in each slot, moves four. Only takt::Nbb uses cells. Lanes
+// cannot, because observers and restarted ends depend on each slot's sequence word.
+//
+// This second ring is kept for its speed. With 1,024 slots between two cores of an AMD EPYC, the
+// ring of ring.hpp takes 1.6 to 1.7 times as long for a stream of 8-byte values (7 to 8 ns against
+// 4 to 5 ns), and 1.4 times for 16 bytes. In batches of 64 it takes 1.6 to 2.0 and 1.5 to 1.6 times
+// as long. These are median ratios of 61 alternating slices, over three runs, by g++ 12 with -O2.
+// To measure it again, compare `scripts/bench nbb` with and without `packed` in nbb.hpp.
 //
 // A counter is twice the bytes that its side has passed, and odd while a value is being inserted or
 // read. It follows from the side's address, so a step within a cell changes one variable. Counters
@@ -27,19 +33,20 @@ struct CellLayout {
   static constexpr std::size_t slots = first < cache_line ? (cache_line - first) / sizeof(T) : 0;
 
   /// What a value takes in a ring with a sequence word in each slot. Cells never take more.
-  static constexpr std::size_t in_ring = RingLayout::stride_for(first + sizeof(T), first);
-  static constexpr bool saves_lines = slots > 1 && (slots * in_ring) > cache_line;
+  static constexpr std::size_t slot_in_ring = RingLayout::stride_for(first + sizeof(T), first);
+  static constexpr bool saves_lines = slots > 1 && (slots * slot_in_ring) > cache_line;
 
   CellLayout(Offsets& offsets, std::size_t values)
       : capacity{checked_capacity(values)},
         needed{(capacity - 1) / slots + 1},
-        count{std::max(needed, std::min(needed * 5 / 3, capacity * in_ring / cache_line))},
+        count{std::max(needed, std::min(needed * 5 / 3, capacity * slot_in_ring / cache_line))},
         ack{offsets.add(sizeof(Word))},
         cells{offsets.add(cache_line, count)} {}
 
   std::size_t capacity;
   std::size_t needed;
-  /// More than are needed, so that even a full ring keeps the two sides' prefetching apart.
+  /// There are more cells than are needed, so that even a full ring keeps the two sides'
+  /// prefetching apart.
   std::size_t count;
   std::size_t ack;
   std::size_t cells;
@@ -53,7 +60,6 @@ class CellCursor {
 
  protected:
   using Layout = CellLayout<T>;
-  static constexpr std::uint64_t busy = 1;
 
   CellCursor(const Layout& layout, std::byte* memory)
       : cell_{memory + layout.cells},
@@ -81,7 +87,7 @@ class CellCursor {
   }
 
   /// If its own cell is used up, moves into the next one and returns true.
-  bool turn() {
+  bool enter_next_cell() {
     if (slot_ != cell_end()) {
       return false;
     }
@@ -130,7 +136,7 @@ class CellCursor {
 template <class T>
 class CellWriter : public CellCursor<T> {
   using Base = CellCursor<T>;
-  using Base::ack_, Base::busy, Base::capacity_, Base::cell_, Base::slot_, Base::stop_;
+  using Base::ack_, Base::capacity_, Base::cell_, Base::slot_, Base::stop_;
   using typename Base::Layout;
 
  public:
@@ -157,10 +163,11 @@ class CellWriter : public CellCursor<T> {
 
   /// Looks at the ack counter again.
   [[gnu::noinline]] Status refresh() {
-    // Acquire: pairs with CellReader::acknowledge(), so the reader is done with the slots it freed.
+    // Acquire: pairs with acknowledge(), so the reader is done with the slots it freed.
     const std::uint64_t acked = ack_->load(std::memory_order_acquire);
     // Negative if the reader has moved on from the end of a cell, and the writer has not.
-    const std::int64_t behind = static_cast<std::int64_t>(this->counter() - (acked & ~busy)) / 2;
+    const std::int64_t behind =
+        static_cast<std::int64_t>(this->counter() - (acked & ~phase::busy)) / 2;
     // Both places, in bytes from the first slot of a cell that is before either.
     const std::size_t own =
         this->bytes_ + cache_line + static_cast<std::size_t>(slot_ - cell_) - Layout::first;
@@ -169,12 +176,12 @@ class CellWriter : public CellCursor<T> {
     if (spare_ != 0) {
       return Status::ok;
     }
-    return (acked & busy) != 0 ? Status::full_consumer_reading : Status::full;
+    return (acked & phase::busy) != 0 ? Status::full_consumer_reading : Status::full;
   }
 
   std::byte* begin() {
     std::byte* const place = slot_;
-    update(cell_, this->counter() + busy);
+    update(cell_, this->counter() + phase::busy);
     return place;
   }
 
@@ -231,7 +238,7 @@ class CellWriter : public CellCursor<T> {
   /// Spends spare slots on the rest of a cell. It also asks early for a free cell further on, which
   /// the reader has had last.
   void extend() {
-    if (this->turn() && spare_ >= Layout::slots) [[likely]] {
+    if (this->enter_next_cell() && spare_ >= Layout::slots) [[likely]] {
       prefetch_for_writing<cache_line>(this->cell_after(ahead_));
       spare_ -= Layout::slots;
       stop_ = this->cell_end();
@@ -253,7 +260,7 @@ class CellWriter : public CellCursor<T> {
 template <class T>
 class CellReader : public CellCursor<T> {
   using Base = CellCursor<T>;
-  using Base::ack_, Base::busy, Base::capacity_, Base::cell_, Base::slot_, Base::stop_;
+  using Base::ack_, Base::capacity_, Base::cell_, Base::slot_, Base::stop_;
   using typename Base::Layout;
 
  public:
@@ -263,7 +270,7 @@ class CellReader : public CellCursor<T> {
     if (slot_ != stop_) [[likely]] {
       return Status::ok;
     }
-    if (this->turn()) {
+    if (this->enter_next_cell()) {
       pace(cache_line);
     }
     return look();
@@ -271,7 +278,7 @@ class CellReader : public CellCursor<T> {
 
   std::byte* begin() {
     std::byte* const place = slot_;
-    acknowledge(*ack_, this->counter() + busy);
+    acknowledge(*ack_, this->counter() + phase::busy);
     return place;
   }
 
@@ -294,7 +301,7 @@ class CellReader : public CellCursor<T> {
     CellReader rest = *this;  // A copy, which the compiler can keep in registers.
     std::size_t taken = 0;
     while (taken < values.size()) {
-      if (rest.turn(); rest.look() != Status::ok) {
+      if (rest.enter_next_cell(); rest.look() != Status::ok) {
         break;
       }
       const std::size_t part = std::min(values.size() - taken, rest.values_until(rest.stop_));
@@ -312,7 +319,7 @@ class CellReader : public CellCursor<T> {
   }
 
  private:
-  // For the Pacer, in bytes.
+  // These are the Pacer's period and lead, in bytes.
   static constexpr std::size_t period = 4096;
   static constexpr std::size_t wanted_lead = 4096;
 
@@ -320,7 +327,7 @@ class CellReader : public CellCursor<T> {
     // Acquire: pairs with CellWriter::update().
     const std::uint64_t updated = at<Word>(cell_)->load(std::memory_order_acquire);
     const auto ahead = static_cast<std::int64_t>(updated - this->counter());
-    if (ahead > std::int64_t{busy}) [[likely]] {
+    if (ahead > std::int64_t{phase::busy}) [[likely]] {
       const std::ptrdiff_t left = this->cell_end() - slot_;
       if (ahead / 2 >= left) [[likely]] {
         stop_ = opaque(this->cell_end());
@@ -329,38 +336,27 @@ class CellReader : public CellCursor<T> {
       }
       return Status::ok;
     }
-    return ahead == busy ? Status::empty_producer_inserting : Status::empty;
-  }
-
-  static void acknowledge(Word& ack, std::uint64_t counter) {
-    // Release: hands the slots back to the acquire load in CellWriter::refresh().
-    ack.store(counter, std::memory_order_release);
+    return ahead == phase::busy ? Status::empty_producer_inserting : Status::empty;
   }
 
   /// Call it after passing so many bytes.
   void pace(std::size_t bytes) {
     if (this->counter() / 2 % period < bytes) [[unlikely]] {
-      keep_back();
+      await_lead();
     }
   }
 
-  [[gnu::noinline]] void keep_back() {
+  [[gnu::noinline]] void await_lead() {
     const auto has_values = [&](std::size_t ahead) {
       const Word& updated = *at<Word>(this->cell_after(ahead / Layout::slots * cache_line));
       return is_after(updated.load(std::memory_order_relaxed), this->counter());
     };
-    const std::size_t lead = std::min(wanted_lead / cache_line * Layout::slots, capacity_ / 2);
-    if (lead < Pacer::least_lead || !has_values(0)) {
-      return;
-    }
-    if (!has_values(lead)) {
-      pacer_.keep_back(period / cache_line * Layout::slots, [&] { return has_values(lead); });
-    }
+    const std::size_t lead = pacer_.await_lead(
+        wanted_lead / cache_line * Layout::slots, capacity_, period / cache_line * Layout::slots,
+        [&] { return has_values(0); }, has_values);
     // The producer is done with these lines, so they can all be on their way at once.
-    if (has_values(lead)) {
-      for (std::size_t cell = 1; cell < lead / Layout::slots; ++cell) {
-        __builtin_prefetch(this->cell_after(cell * cache_line));
-      }
+    for (std::size_t cell = 1; cell < lead / Layout::slots; ++cell) {
+      __builtin_prefetch(this->cell_after(cell * cache_line));
     }
   }
 

@@ -1,8 +1,8 @@
 #pragma once
 
-// The Non-Blocking Buffer of Kim, Colmenares and Rim, with its update counter kept in the slot that
-// it describes. A consumer therefore touches only the slot, and a producer reads the ack counters
-// only when its cached copy says that the ring is full.
+// The Non-Blocking Buffer of Kim, Colmenares and Rim. Its update counter is kept in the slot that
+// it describes, as that slot's sequence word. A consumer therefore touches only the slot, and a
+// producer reads the ack counters only when its cached copy says that the ring is full.
 //
 // Counters go up by `step` for each message, and their low bits give the phase. They wrap at 2^64,
 // which is harmless: each side follows its slot with a pointer, and never divides a counter.
@@ -12,7 +12,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
-#include <stdexcept>
 
 #include <takt/core/detail/atomics.hpp>
 #include <takt/core/detail/failures.hpp>
@@ -68,7 +67,7 @@ struct alignas(separation) RingAck {
   Word starts;   ///< How many owners it has had.
   Word high_water;
   Word dropped_told;  ///< How much of `dropped` has been passed on as missed.
-  Word missed_told;   ///< The same for RingHead::missed.
+  Word missed_told;   ///< How much of RingHead::missed has been passed on.
   Failures failures;
 
   // A drop raises `dropped` and then moves `count`. It counts only once it has done both.
@@ -81,11 +80,10 @@ constexpr std::size_t value_offset(std::size_t alignment) {
   return std::max(sizeof(Word), alignment);
 }
 
-inline std::size_t checked_capacity(std::size_t capacity) {
-  if (capacity == 0) {
-    throw std::invalid_argument{"a capacity must be at least 1"};
-  }
-  return capacity;
+/// Stores a consumer's ack counter, in a ring of slots or of cells.
+inline void acknowledge(Word& ack, std::uint64_t count) {
+  // Release: hands the slots back to the acquire load in the writer's refresh().
+  ack.store(count, std::memory_order_release);
 }
 
 /// Where a ring's parts lie in the memory that it is given.
@@ -102,7 +100,7 @@ struct RingLayout {
         acks{offsets.add(sizeof(RingAck), readers)},
         slots{offsets.add(stride, capacity)} {}
 
-  /// The least at which no slot straddles more cache lines than it needs.
+  /// The least stride at which no slot straddles more cache lines than it needs.
   static constexpr std::size_t stride_for(std::size_t bytes, std::size_t alignment) {
     std::size_t stride = round_up(bytes, alignment);
     while (cache_line - std::gcd(stride, cache_line) + bytes > round_up(bytes, cache_line)) {
@@ -157,7 +155,7 @@ class RingCursor {
     count_ = count;
   }
 
-  /// The same, for a cursor that has lost its way in a ring whose counters have never wrapped.
+  /// Moves to `count` from any position. It is right only if the counters have never wrapped.
   void place(std::uint64_t count) {
     slot_ = first_ + count / phase::step % capacity_ * stride_;
     count_ = count;

@@ -84,7 +84,7 @@ class RingReader : public RingCursor {
   /// Call it after finishing so many messages of about `size` bytes.
   void pace(std::size_t size, std::size_t messages = 1) {
     if (count() / phase::step % Pacer::period(size) < messages) [[unlikely]] {
-      keep_back(Pacer::lead(size), Pacer::period(size));
+      await_lead(Pacer::lead(size), Pacer::period(size));
     }
   }
 
@@ -120,26 +120,17 @@ class RingReader : public RingCursor {
   RingNotices& notices() const { return *notices_; }
 
  private:
-  [[gnu::noinline]] void keep_back(std::size_t lead, std::size_t period) {
-    lead = std::min(lead, capacity() / 2);
-    if (lead < Pacer::least_lead || peek() == Status::empty) {
-      return;
-    }
-    if (!has_message_after(lead)) {
-      pacer_.keep_back(period, [&] { return has_message_after(lead); });
-    }
+  [[gnu::noinline]] void await_lead(std::size_t lead, std::size_t period) {
+    lead = pacer_.await_lead(
+        lead, capacity(), period, [this] { return peek() != Status::empty; },
+        [this](std::size_t ahead) { return has_message_after(ahead); });
     // The processor's own prefetching keeps up only with slots of a line or more.
-    if (stride() < cache_line && has_message_after(lead)) {
+    if (stride() < cache_line && lead != 0) {
       const std::size_t in_line = cache_line / stride();
       for (std::size_t ahead = in_line; ahead < std::min(period, lead); ahead += in_line) {
         __builtin_prefetch(&sequence_after(ahead));
       }
     }
-  }
-
-  static void acknowledge(Word& acked, std::uint64_t count) {
-    // Release: hands the slots back to the acquire load in RingWriter::refresh().
-    acked.store(count, std::memory_order_release);
   }
 
   RingAck* ack_;

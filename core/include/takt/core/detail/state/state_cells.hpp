@@ -85,9 +85,10 @@ class StateCells {
   /// Writer: takes the cell of `ticket` for a new value, and ends the life of the old one.
   void overwrite(StateTicket ticket) const {
     vacate(ticket);
-    // Release: pairs with the load in still_holds(). Who sees the label finds a newer `latest`.
+    // Release: pairs with the load in still_holds(). Whoever sees this label also finds a
+    // newer `latest`.
     label(ticket).store(ticket, std::memory_order_release);
-    // Release: pairs with the fence in still_holds(). Who sees a new byte sees the new label.
+    // Release: pairs with the fence in still_holds(). Whoever sees a new byte sees this label.
     fence(std::memory_order_release);
   }
 

@@ -14,11 +14,6 @@
 
 namespace takt::detail {
 
-struct StateNote {
-  std::uint64_t size = 0;
-  Envelope envelope;
-};
-
 /// Written by one consumer, for its successor.
 struct alignas(separation) StateProgress {
   Word begun;     ///< The ticket of the last new value that it was given.
@@ -27,11 +22,17 @@ struct alignas(separation) StateProgress {
   Failures failures;
 };
 
+/// Whether the writer has closed the channel whose flag is `closed`.
+inline bool is_state_closed(const Word& closed) {
+  // Acquire: pairs with StateSender::close(), so the last value is seen after this.
+  return closed.load(std::memory_order_acquire) == flag_set;
+}
+
 /// Describes the value that `reader` has open. False if its length makes no sense.
 template <class Reader>
 bool describe_state(const Reader& reader, StateTicket previous, const MessageShape& shape,
                     Held& held) {
-  StateNote note;
+  SizedEnvelope note;
   plain_copy(&note, reader.note(), sizeof note);
   held.data = reader.value();
   held.size = shape.variable ? note.size : shape.size;
@@ -68,7 +69,7 @@ class StateSender final : public Sender {
   }
 
   Status commit(std::size_t size, const Marks& marks) override {
-    StateNote& note = *at<StateNote>(writer_.note());
+    SizedEnvelope& note = *at<SizedEnvelope>(writer_.note());
     const std::uint64_t length = size;
     plain_copy(&note.size, &length, sizeof length);
     write_envelope(
@@ -89,7 +90,7 @@ class StateSender final : public Sender {
 
   void close() override {
     closed_ = true;
-    // Release: publishes the last value to the acquire load in StateReceiver::ended().
+    // Release: publishes the last value to the acquire load in is_state_closed().
     closed_flag_->store(flag_set, std::memory_order_release);
     notify_all();
   }
@@ -124,13 +125,13 @@ class StateReceiver final : public Receiver {
   }
 
   Status poll() override {
-    const bool closed = ended();
+    const bool closed = is_state_closed(*closed_);
     const Status status = expire_after_ == forever || holding_ ? compare() : examine();
     return closed && status != Status::ok ? Status::closed : status;
   }
 
   Status acquire() override {
-    const bool closed = ended();
+    const bool closed = is_state_closed(*closed_);
     const Status status = open();
     if (status == Status::ok) {
       seen_ = reader_.ticket();
@@ -169,17 +170,12 @@ class StateReceiver final : public Receiver {
  private:
   StateTicket finished() const { return progress_->finished.load(std::memory_order_relaxed); }
 
-  bool ended() const {
-    // Acquire: pairs with StateSender::close(), so the last value is seen after this.
-    return closed_->load(std::memory_order_acquire) == flag_set;
-  }
-
   /// Tells new from old without touching the value.
   Status compare() const {
     const StateCells& cells = reader_.cells();
     const StateTicket latest = cells.latest().load(std::memory_order_relaxed);
     const std::uint64_t version = cells.version(latest);
-    // A `latest` that a stranger has overwritten may lead to no value: announce it only once.
+    // A `latest` that a faulty peer has overwritten may lead to no value: announce it only once.
     if (version == cells.version(seen_) || cells.precedes(latest, seen_) || latest == examined_) {
       return seen_ == dropped_ ? Status::empty : Status::unchanged;
     }
@@ -253,14 +249,14 @@ class StateReceiver final : public Receiver {
   Held held_;
 };
 
+/// Copies each new value of a state channel, whichever protocol its writer follows.
 class StateObserver final : public Observer {
  public:
   StateObserver(const StateLayout& layout, std::byte* memory, const Word& closed)
       : reader_{layout, memory}, value_{layout.shape.value}, closed_{&closed} {}
 
   Status next(Held& message) override {
-    // Acquire: pairs with StateSender::close(), so the last value is seen after this.
-    const bool closed = closed_->load(std::memory_order_acquire) == flag_set;
+    const bool closed = is_state_closed(*closed_);
     if (reader_.open(seen_) == Status::ok && reader_.ticket() != seen_) {
       const StateTicket previous = std::exchange(seen_, reader_.ticket());
       if (describe_state(reader_, previous == 0 ? seen_ : previous, value_, message)) {

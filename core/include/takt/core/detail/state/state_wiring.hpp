@@ -117,7 +117,7 @@ class StateWiring final : public Wiring {
   }
 
   AnyLayout lay_out() {
-    StateShape contents{shape().message, sizeof(StateNote)};
+    StateShape contents{shape().message, sizeof(SizedEnvelope)};
     contents.value.size = largest_message(shape());
     switch (shape().realtime) {
       case Realtime::writer:

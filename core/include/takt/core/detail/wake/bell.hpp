@@ -51,11 +51,12 @@ class Bell {
   }
 
   void ring() {
-    // Release: publishes the flag to the exchange in collect(). Acquire: pairs with doze(), so
-    // that the count of wake-ups moves only after the owner has read it.
+    // Release: publishes the flag to the exchange in collect(). Acquire: pairs with
+    // announce_sleep(), so that the count of wake-ups moves only after the owner has read it.
     if ((head_->state.fetch_or(rung_state, std::memory_order_acq_rel) & asleep_state) != 0) {
       wake();
-      // Only now, so that a ringer that stalls before its wake-up keeps no other from making one.
+      // The state changes only after the wake-up. If this thread stalls before that, the next one
+      // to ring still finds the owner asleep, and wakes it.
       head_->state.replace(asleep_state | rung_state, rung_state, std::memory_order_relaxed);
     }
   }
@@ -89,7 +90,7 @@ class Bell {
   }
 
   /// Owner: asks the next ring for a wake-up, until collect(). False if the bell has been rung.
-  bool doze() {
+  bool announce_sleep() {
     // Release: pairs with the acquire in ring().
     return head_->state.replace(awake_state, asleep_state, std::memory_order_release) ||
            head_->state.load(std::memory_order_relaxed) == asleep_state;
@@ -98,12 +99,12 @@ class Bell {
   /// Owner: sleeps until a ring or `deadline`, or less. Call collect() afterwards.
   void sleep(Time deadline) {
     const std::uint32_t seen = wake_ups();
-    if (doze()) {
+    if (announce_sleep()) {
       await_wake_up(seen, deadline);
     }
   }
 
-  // The futex itself, for a thread that passes rings from other processes on to a Waker.
+  // These use the futex itself, for a thread that passes rings from other processes on to a Waker.
   std::uint32_t wake_ups() const { return head_->wake_ups.load(std::memory_order_relaxed); }
   void await_wake_up(std::uint32_t seen, Time deadline) {
     futex_wait(head_->wake_ups, seen, deadline);
@@ -154,7 +155,7 @@ class Bell {
   Head* head_;
   Word* flags_;
   std::size_t words_;
-  std::size_t index_words_;  ///< They follow the flags.
+  std::size_t index_words_;  ///< The words of the index follow those of the flags.
   Waker* waker_ = nullptr;
 };
 

@@ -1,14 +1,13 @@
 #pragma once
 
 // A signal is one word through which a waiter asks to hear of changes: a consumer of messages, or
-// a producer of room. The waiter arms it, looks once more, and sleeps on its bell. A notifier makes
-// its change and then reads the word. No wake-up is lost if each side has a full fence between its
-// store and its load.
+// a producer of room. arming.hpp says how a waiter uses it, and why the waiter and the notifier
+// each need a full fence.
 //
-// That fence would be most of the cost of a send. So a notifier that finds the signal unarmed many
-// times in a row marks it unfenced and leaves the fence out; the waiter then pays for both sides,
-// once, with a heavy fence when it next arms. That is a system call, so a waiter with deadlines
-// keeps its signal in a state that no notifier changes.
+// The notifier's fence would be most of the cost of a send. So a notifier that finds the signal
+// unarmed many times in a row marks it unfenced and leaves the fence out. The waiter then pays for
+// both sides, once, with a heavy fence when it next arms. That is a system call, so a waiter with
+// deadlines keeps its signal in a state that no notifier changes.
 //
 // Several waiters also count their armings in one word. A notifier that has found all of their
 // signals unfenced then reads only that word, until it changes.
@@ -41,7 +40,7 @@ class Signal {
     count_arming();  // A predecessor may have died in the middle of arm().
   }
 
-  /// From now on every change rings `flag` of `bell`. Look for earlier changes after the call.
+  /// From now on every change rings `flag` of `bell`. Call it through arm_unless_ready().
   void arm(std::size_t bell, std::size_t flag) {
     enter((std::uint64_t{bell} + 1) << bell_shift | flag);
   }

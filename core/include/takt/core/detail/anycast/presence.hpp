@@ -9,20 +9,20 @@
 namespace takt::detail {
 
 enum class Presence : std::uint8_t {
-  present,  ///< Or not started yet.
-  awaited,  ///< Dead, and messages are kept for its successor if nobody else can take them.
-  gone,     ///< It holds back nobody.
+  present,  ///< It is running, or has not started yet.
+  awaited,  ///< It has died. Messages that nobody else can take are kept for its successor.
+  gone,     ///< It has left, and no producer waits for it.
 };
 
 /// Which of an anycast channel's consumers are there. Zeroed memory says that all are.
 ///
 /// Threads: any number.
 /// Progress: wait-free.
-class Roster {
+class PresenceTable {
  public:
   static constexpr std::size_t words(std::size_t consumers) { return 1 + consumers; }
 
-  explicit Roster(Word* words) : changes_{words}, states_{words + 1} {}
+  explicit PresenceTable(Word* words) : changes_{words}, states_{words + 1} {}
 
   Presence of(std::size_t consumer) const {
     const std::uint64_t state = states_[consumer].load(std::memory_order_relaxed) - flag_set;
@@ -45,7 +45,7 @@ class Roster {
     }
   }
 
-  /// Moves whenever a state has.
+  /// A counter that goes up whenever a consumer's presence is set.
   std::uint64_t changes() const {
     // Acquire: pairs with set().
     return changes_->load(std::memory_order_acquire);

@@ -7,12 +7,13 @@
 
 namespace takt::detail {
 
-/// The right of one consumer at a time to do something. It is only ever tried, never waited for.
-/// Whoever fails leaves a mark, and the holder then signals when it lets go.
+/// The right of one consumer at a time to read a lane, or to run the distributor. It is only ever
+/// tried, and never waited for. Whoever fails sets a flag, and the holder then signals it on
+/// release.
 ///
 /// Threads: any number, each with its own `id`.
 /// Progress: wait-free.
-class Claim {
+class Ownership {
  public:
   enum class Result : std::uint8_t {
     refused,
@@ -21,7 +22,7 @@ class Claim {
   };
 
   /// `word` starts as zero. Ids are below `ids`.
-  Claim(Word& word, std::size_t ids) : word_{&word}, ids_{ids} {}
+  Ownership(Word& word, std::size_t ids) : word_{&word}, ids_{ids} {}
 
   Result try_take(std::size_t id) {
     std::uint64_t state = word_->load(std::memory_order_relaxed);
@@ -45,9 +46,9 @@ class Claim {
     return (word_->exchange(0, std::memory_order_release) & wanted) != 0;
   }
 
-  /// Frees the claim if `id`, which is dead, holds it. The caller signals everyone.
+  /// Frees it if `id`, which is dead, holds it. The caller signals everyone.
   void abandon(std::size_t id) {
-    // Only the mark can change meanwhile, and only one way.
+    // Only the `wanted` flag can change meanwhile, and it can only be set.
     // Release: passes the dead holder's work on to try_take().
     if (!word_->replace(held_by(id), orphaned, std::memory_order_release)) {
       word_->replace(held_by(id) | wanted, orphaned, std::memory_order_release);
