@@ -11,6 +11,7 @@
 
 #include "assembly/binding.hpp"
 #include "assembly/kinds.hpp"
+#include "assembly/written_file.hpp"
 
 namespace takt::detail {
 
@@ -89,6 +90,9 @@ void Assembly::add_instance(std::size_t component, Diagnostics& diagnostics, boo
     diagnostics.error(plan.kind_at, fmt::format("two classes are of the kind {}", quote(plan.kind)),
                       "rename one in its TAKT_COMPONENT");
     return;
+  }
+  if (plan.kind == write_lines_kind) {
+    check_written_file(deployment.plan, plan, diagnostics);
   }
   by_component_[component] = &components.emplace_back(deployment.plan, component);
   Binding{*this, components.back(), diagnostics}.construct(kind->factory);

@@ -6,6 +6,7 @@
 
 #include <takt/core/detail/text.hpp>
 
+#include "assembly/untyped_ports.hpp"
 #include "execution/triggers/call_trigger.hpp"
 #include "execution/triggers/release_trigger.hpp"
 
@@ -74,20 +75,15 @@ void Binding::check_polled() {
   }
 }
 
-const MessageType* Binding::type_of(const PortPlan& port) const {
-  if (!port.channels.empty() && plan().channels[port.channels.front().channel].type == port.type) {
-    return assembly_->deployment.channels[port.channels.front().channel].type;
-  }
-  return port.type.empty() ? nullptr : find_message_type(port.type);
-}
-
 std::size_t Binding::port(NameMatch& ports, std::string_view name, const MessageType* type) {
   const std::size_t index = ports.ask(name, true, type != nullptr ? type->name : "TYPE");
   if (index == no_index || type == nullptr) {
     return index;
   }
   const PortPlan& declared = plan().ports[index];
-  if (declared.type != type->name && type_of(declared) != nullptr) {
+  if (type == &any_portable_type()) {
+    check_port_is_bytes(assembly_->deployment, index, *diagnostics_);
+  } else if (declared.type != type->name && type_of(assembly_->deployment, declared) != nullptr) {
     diagnostics_->error(
         declared.type_at,
         fmt::format("port {} is {} here, but {} in kind {}", quote(plan().port_name(index)),
@@ -149,11 +145,35 @@ InputEnd* Binding::served_input(std::string_view name, const MessageType* type, 
 
 MessageTrigger* Binding::serve(std::string_view name, const MessageType* type,
                                std::unique_ptr<Handler> handler, ChannelRole role) {
+  MessageTrigger*& trigger = message_triggers_[std::string{name}];
   if (InputEnd* const end = served_input(name, type, role)) {
-    return add_trigger<MessageTrigger>(end->plan().method, *end, std::move(handler));
+    trigger = add_trigger<MessageTrigger>(end->plan().method, *end, std::move(handler));
+  } else {
+    live_->spare_handlers.push_back(std::move(handler));
   }
-  live_->spare_handlers.push_back(std::move(handler));
-  return nullptr;
+  return trigger;
+}
+
+void Binding::serve_any(std::string_view name, std::unique_ptr<AnyHandler> handler) {
+  AnyHandler& any = *handler;
+  any.trigger = serve(name, nullptr, std::move(handler));
+  if (any.trigger != nullptr) {
+    any.type = type_of(assembly_->deployment, any.trigger->input().plan());
+  }
+  if (any.type != nullptr) {
+    any.printer.emplace(*any.type);
+  }
+}
+
+void Binding::after_burst(std::string_view input, std::function<void()> body) {
+  const auto found = message_triggers_.find(input);
+  if (found == message_triggers_.end()) {
+    throw std::logic_error{
+        fmt::format("it calls on_idle() for {} before on_message() or on_call()", quote(input))};
+  }
+  if (found->second != nullptr) {
+    found->second->after_burst = std::move(body);
+  }
 }
 
 void Binding::serve_replies(std::string_view name, const MessageType* type,
@@ -174,8 +194,16 @@ std::size_t Binding::own_method(std::string_view name) {
 }
 
 void Binding::time(std::string_view name, std::function<void(const Tick&)> body) {
-  if (const std::size_t method = own_method(name); method != no_index) {
+  const std::size_t method = own_method(name);
+  if (method != no_index && plan().methods[method].is_timed()) {
     add_trigger<ReleaseTrigger>(method, std::move(body));
+  } else if (method != no_index) {
+    diagnostics_->error(
+        plan().methods[method].at,
+        fmt::format(
+            "method {} of component {} has neither 'every' nor 'at', and is no input's name",
+            quote(name), quote(live_->plan.name)),
+        fmt::format("write methods: {{{}: {{every: 10ms}}}}", name));
   }
 }
 
@@ -202,6 +230,26 @@ void Binding::reject(std::string_view name, std::string_view reason) {
     diagnostics_->error(value != nullptr ? value->at : live_->plan.at,
                         fmt::format("parameter {} {}", quote(name), reason));
   }
+}
+
+void Binding::reject(const PortDescription& port, std::string_view reason) {
+  Position at = live_->plan.at;
+  for (const std::size_t index : port.is_input ? live_->plan.inputs : live_->plan.outputs) {
+    if (plan().ports[index].name == port.name) {
+      at = plan().ports[index].at;
+    }
+  }
+  diagnostics_->error(
+      at, fmt::format("{} {} {}", port.is_input ? "input" : "output", quote(port.name), reason));
+}
+
+std::vector<PortDescription> Binding::describe(const std::vector<std::size_t>& ports) const {
+  std::vector<PortDescription> described;
+  described.reserve(ports.size());
+  for (const std::size_t port : ports) {
+    described.push_back(describe_port(assembly_->deployment, plan().ports[port]));
+  }
+  return described;
 }
 
 std::vector<std::string> Binding::producers(std::string_view name) const {

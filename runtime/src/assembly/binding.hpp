@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <memory>
 #include <set>
 #include <string_view>
@@ -19,8 +20,6 @@ class Binding {
  public:
   Binding(Assembly& assembly, LiveComponent& live, Diagnostics& diagnostics);
 
-  static Binding& of(Setup& setup) { return *setup.binding_; }
-
   void construct(const ComponentFactory& factory);
 
   // A null type takes any. Each returns null, and reports it, if the file has no such port.
@@ -30,6 +29,8 @@ class Binding {
   /// `role` is what the input's channel must be, if it is a service's.
   MessageTrigger* serve(std::string_view name, const MessageType* type,
                         std::unique_ptr<Handler> handler, ChannelRole role = ChannelRole::one_way);
+  void serve_any(std::string_view name, std::unique_ptr<AnyHandler> handler);
+  void after_burst(std::string_view input, std::function<void()> body);
   void serve_replies(std::string_view name, const MessageType* type, std::unique_ptr<Calls> calls);
   void time(std::string_view name, std::function<void(const Tick&)> body);
 
@@ -38,9 +39,9 @@ class Binding {
 
   const Value* param(std::string_view name, bool required);
   void reject(std::string_view param, std::string_view reason);
+  void reject(const PortDescription& port, std::string_view reason);
 
-  /// The type that the file gives a port. Null if it has none, or an unknown one.
-  const MessageType* type_of(const PortPlan& port) const;
+  std::vector<PortDescription> describe(const std::vector<std::size_t>& ports) const;
   std::vector<std::string> producers(std::string_view input) const;
 
   const Plan& plan() const { return assembly_->deployment.plan; }
@@ -68,6 +69,8 @@ class Binding {
   NameMatch params_{"parameter", "params"};
   std::set<std::size_t> taken_inputs_;
   std::set<std::size_t> bound_methods_;
+  /// By input. It is null for one that the file lacks.
+  std::map<std::string, MessageTrigger*, std::less<>> message_triggers_;
   std::set<std::string, std::less<>> absent_params_;
 };
 

@@ -5,6 +5,8 @@
 #include <takt/config/detail/diagnostics.hpp>
 #include <takt/core/detail/text.hpp>
 
+#include "assembly/untyped_ports.hpp"
+
 namespace takt::detail {
 
 ExternalPorts::ExternalPorts(const Deployment& deployment) : deployment_{&deployment} {
@@ -33,6 +35,8 @@ std::size_t ExternalPorts::find(std::string_view name, Direction direction,
     } else if (owner.process != deployment.process) {
       mistakes.error(owner.at, fmt::format("{} {} is in process {}, not in this one", noun,
                                            quote(name), quote(plan.processes[owner.process].name)));
+    } else if (&type == &any_portable_type()) {
+      check_port_is_bytes(deployment, entry->second, mistakes);
     } else if (port.type != type.name) {
       mistakes.error(port.type_at, fmt::format("{} {} is {} here, but {} in the program", noun,
                                                quote(name), quote(port.type), quote(type.name)));

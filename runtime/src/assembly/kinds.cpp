@@ -23,10 +23,10 @@ namespace {
 
 struct Registered {
   std::mutex mutex;
-  std::map<std::string, Kind> kinds{{std::string{read_lines_kind}, {&make_read_lines}},
-                                    {std::string{write_lines_kind}, {&make_write_lines}},
-                                    {std::string{relay_kind}, {&make_relay}},
-                                    {std::string{ticker_kind}, {&make_ticker}}};
+  std::map<std::string, Kind> kinds{{std::string{read_lines_kind}, {&built_in::make_read_lines}},
+                                    {std::string{write_lines_kind}, {&built_in::make_write_lines}},
+                                    {std::string{relay_kind}, {&built_in::make_relay}},
+                                    {std::string{ticker_kind}, {&built_in::make_ticker}}};
   std::map<std::string, const std::type_info*> classes;  ///< By kind.
   std::map<std::string, AnyRetry> strategies{
       {"notify", AnyRetry::of(retry::Notify{})}, {"none", AnyRetry::of(retry::None{})},

@@ -4,6 +4,14 @@
 
 namespace takt {
 
+void Setup::on_idle(std::string_view input, std::function<void()> handler) {
+  binding_->after_burst(input, std::move(handler));
+}
+
+WakeHandle Setup::on_wake(std::string_view name, std::function<bool()> method) {
+  return WakeHandle{binding_->produce(name, std::move(method))};
+}
+
 bool Setup::has_param(std::string_view name) {
   return binding_->param(name, false) != nullptr;
 }
@@ -20,6 +28,22 @@ std::filesystem::path Setup::path(std::string_view name, std::string_view fallba
 
 void Setup::reject(std::string_view param, std::string_view reason) {
   binding_->reject(param, reason);
+}
+
+void Setup::reject(const PortDescription& port, std::string_view reason) {
+  binding_->reject(port, reason);
+}
+
+std::vector<PortDescription> Setup::inputs() const {
+  return binding_->describe(binding_->live().plan.inputs);
+}
+
+std::vector<PortDescription> Setup::outputs() const {
+  return binding_->describe(binding_->live().plan.outputs);
+}
+
+RunControl Setup::run_control() const {
+  return RunControl{binding_->live()};
 }
 
 std::vector<std::string> Setup::producers(std::string_view input) const {
@@ -43,6 +67,16 @@ detail::InputPort& Setup::bind_input(std::string_view name, const detail::Messag
 void Setup::bind_handler(std::string_view input, const detail::MessageType& type,
                          std::unique_ptr<detail::Handler> handler) {
   binding_->serve(input, &type, std::move(handler));
+}
+
+detail::OutputPort& Setup::bind_any_output(std::string_view name) {
+  binding_->live().forwards = true;
+  detail::OutputPort* const port = binding_->output(name, nullptr);
+  return port != nullptr ? *port : detail::OutputPort::unbound();
+}
+
+void Setup::bind_any_handler(std::string_view input, std::unique_ptr<detail::AnyHandler> handler) {
+  binding_->serve_any(input, std::move(handler));
 }
 
 void Setup::bind_server(std::string_view port, const detail::MessageType& type,

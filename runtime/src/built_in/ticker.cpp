@@ -4,7 +4,7 @@
 
 #include "built_in/built_in.hpp"
 
-namespace takt::detail {
+namespace takt::built_in {
 namespace {
 
 class Ticker final : public Component {
@@ -25,4 +25,4 @@ std::unique_ptr<Component> make_ticker(Setup& setup) {
   return std::make_unique<Ticker>(setup);
 }
 
-}  // namespace takt::detail
+}  // namespace takt::built_in

@@ -67,6 +67,8 @@ class LiveComponent {
   std::vector<InputEnd*> inputs;
   std::unique_ptr<Component> component;
 
+  /// It has an output that may postpone the message of any of its methods.
+  bool forwards = false;
   bool must_finish = false;
   bool finished = false;
   std::atomic<bool> told_to_finish{false};  ///< By the life cycle, during a drain.

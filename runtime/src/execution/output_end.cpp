@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <stdexcept>
 
 #include <fmt/format.h>
 
@@ -11,11 +12,32 @@
 
 namespace takt::detail {
 
+const MessageType* type_of(const Deployment& deployment, const PortPlan& port) {
+  if (!port.channels.empty()) {
+    const std::size_t channel = port.channels.front().channel;
+    if (deployment.plan.channels[channel].type == port.type) {
+      return deployment.channels[channel].type;
+    }
+  }
+  return port.type.empty() ? nullptr : find_message_type(port.type);
+}
+
 OutputPort::OutputPort() : end_{&unwired_sender()} {}
 
 OutputPort& OutputPort::unbound() {
   static OutputPort port;
   return port;
+}
+
+void OutputPort::set_type(const MessageType* type) {
+  type_ = type;
+  fixed_size_ = type != nullptr ? type->shape.size : 0;
+}
+
+void OutputPort::refuse_size(std::size_t size) const {
+  throw std::invalid_argument{
+      fmt::format("output {} cannot send {} bytes, because every message of its type {} has {}",
+                  quote(name()), size, quote(type_->name), fixed_size_)};
 }
 
 Status OutputPort::claim(std::size_t size, Address to, std::byte*& place, Duration /*timeout*/) {
@@ -28,6 +50,7 @@ ConsumerSet OutputPort::consumer(std::string_view /*name*/) const {
 
 OutputEnd::OutputEnd(const Deployment& deployment, std::size_t port)
     : deployment_{&deployment}, port_{port} {
+  set_type(type_of(deployment, plan()));
   for (const Attachment& place : plan().channels) {
     if (deployment.channels[place.channel].producers[place.index] == plan().component) {
       channels_.push_back(place);
@@ -58,8 +81,7 @@ void OutputEnd::wire(const Builder& builder, RunState& state) {
     return;
   }
   if (ends.empty()) {
-    const MessageType* const type = find_message_type(plan().type);
-    message = type != nullptr ? type->shape : MessageShape{.variable = true};
+    message = type() != nullptr ? type()->shape : MessageShape{.variable = true};
     largest = message.variable ? max_discarded_size : message.size;
   }
   fanout_ = std::make_unique<FanoutSender>(ends, consumer_counts, message, largest, state.clock);

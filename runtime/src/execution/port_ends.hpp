@@ -19,6 +19,9 @@ namespace takt::detail {
 /// The longest message that an unwired output discards.
 inline constexpr std::size_t max_discarded_size = std::size_t{16} << 20;
 
+/// The type that the file gives a port. Null if it has none, or an unknown one.
+const MessageType* type_of(const Deployment& deployment, const PortPlan& port);
+
 /// An output port, and its ends of the channels that it feeds.
 class OutputEnd final : public OutputPort {
  public:
@@ -42,6 +45,7 @@ class OutputEnd final : public OutputPort {
   /// The log line about its first refusal, once. Any thread may call it.
   std::optional<std::string> take_first_refusal();
 
+  std::string name() const override { return deployment_->plan.port_name(port_); }
   Status refuse(Status status, std::size_t size) override;
   Status claim(std::size_t size, Address to, std::byte*& place, Duration timeout) override;
   ConsumerSet consumer(std::string_view name) const override;

@@ -89,6 +89,10 @@ class MethodAdder {
       draft_.refuse(spec.finish_by, "finish_by", where);
       return true;
     }
+    if (built_in_ == nullptr && may_be_woken(spec)) {
+      method.trigger = TriggeredBy::continuous;
+      return true;
+    }
     if (!known_.incomplete) {
       draft_.diagnostics.error(
           method.at,
@@ -100,6 +104,12 @@ class MethodAdder {
               : fmt::format("write methods: {{{}: {{every: 10ms}}}}", method.name));
     }
     return false;
+  }
+
+  /// Only the component knows whether it wakes such a method itself, so the runtime checks that.
+  bool may_be_woken(const MethodSpec& spec) const {
+    return !spec.starting.written() && !spec.until.written() && !spec.start_by.written() &&
+           !spec.finish_by.written() && !known_.incomplete && !known_.inputs.has_near(*spec.name);
   }
 
   void refuse_releases(const MethodSpec& spec, const std::string& where, const char* fix) const {

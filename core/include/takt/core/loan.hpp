@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <new>
 #include <span>
+#include <stdexcept>
 #include <type_traits>
 #include <utility>
 
@@ -73,6 +74,8 @@ template <class Side = detail::Sender>
 class BytesLoan : public detail::Lent<Side> {
  public:
   using detail::Lent<Side>::Lent;
+  BytesLoan(Status status, Side* side, std::span<std::byte> place, bool fixed_size)
+      : detail::Lent<Side>{status, side, place}, fixed_size_{fixed_size} {}
   BytesLoan(BytesLoan&&) noexcept = default;
   ~BytesLoan() {
     if (this->side_ != nullptr) {
@@ -82,9 +85,13 @@ class BytesLoan : public detail::Lent<Side> {
 
   std::span<std::byte> bytes() const { return this->place_; }
 
-  /// Keeps only the first `size` bytes.
+  /// Keeps only the first `size` bytes. Throws std::invalid_argument if the port's type has a fixed
+  /// size.
   void shrink(std::size_t size) {
     if (size < this->place_.size()) {
+      if (fixed_size_) {
+        throw std::invalid_argument{"a loan cannot shrink, because its type has a fixed size"};
+      }
       this->place_ = this->place_.first(size);
     }
   }
@@ -96,6 +103,8 @@ class BytesLoan : public detail::Lent<Side> {
 
  private:
   Side* take() { return std::exchange(this->side_, nullptr); }
+
+  bool fixed_size_ = false;
 };
 
 /// A message read in its slot, which is freed when the loan ends. A consumer has one loan at a

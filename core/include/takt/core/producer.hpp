@@ -186,6 +186,7 @@ class Producer {
     std::size_t size = sizeof(T);
     if constexpr (detail::Variable<T>) {
       size = detail::Codec<T>::size(value);
+      check_size(size);
     }
     detail::Sender& sender = link_.end();
     std::byte* place = nullptr;
@@ -226,11 +227,21 @@ class Producer {
   }
 
   BytesLoan<> lend_bytes(detail::Address to, std::size_t size, Duration timeout = Duration::min()) {
+    const bool fixed = check_size(size);
     std::byte* place = nullptr;
     if (const Status status = claim(size, to, place, timeout); status != Status::ok) {
       return BytesLoan<>{link_.refuse(status, size)};
     }
-    return {Status::ok, &link_.end(), {place, size}};
+    return {Status::ok, &link_.end(), {place, size}, fixed};
+  }
+
+  /// Whether `T` stands in for a type of one size. Throws if `size` is another.
+  bool check_size([[maybe_unused]] std::size_t size) const {
+    if constexpr (requires { detail::Codec<T>::has_type_of_port; }) {
+      return link_.check_size(size);
+    } else {
+      return false;
+    }
   }
 
   Status claim(std::size_t size, detail::Address to, std::byte*& place, Duration timeout) {

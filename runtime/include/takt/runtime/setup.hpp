@@ -10,10 +10,14 @@
 #include <vector>
 
 #include <takt/message.hpp>
+#include <takt/runtime/any_message.hpp>
 #include <takt/runtime/component.hpp>
 #include <takt/runtime/detail/handler.hpp>
 #include <takt/runtime/detail/params.hpp>
+#include <takt/runtime/message_bytes.hpp>
+#include <takt/runtime/port_description.hpp>
 #include <takt/runtime/ports.hpp>
+#include <takt/runtime/run_control.hpp>
 #include <takt/runtime/service.hpp>
 
 namespace takt {
@@ -26,6 +30,9 @@ class Binding;
 ///
 /// A name or type that the system file does not have is reported at its line, with all other
 /// mistakes, and the constructor carries on. Do not keep a Setup beyond the constructor.
+///
+/// To take a port's type from the file, write MessageBytes in place of a C++ type. output() and
+/// on_message() also take AnyMessage.
 class Setup {
  public:
   explicit Setup(detail::Binding& binding) : binding_{&binding} {}
@@ -34,7 +41,11 @@ class Setup {
 
   template <class T>
   Output<T> output(std::string_view name) {
-    return Output<T>{bind_output(name, detail::message_type<T>())};
+    if constexpr (std::is_same_v<T, AnyMessage>) {
+      return Output<T>{bind_any_output(name)};
+    } else {
+      return Output<T>{bind_output(name, detail::message_type<T>())};
+    }
   }
 
   /// An input that the component's methods read when they like.
@@ -47,9 +58,22 @@ class Setup {
   /// then, if it likes, `const MessageInfo&`.
   template <class T, class Function>
   void on_message(std::string_view input, Function method) {
-    bind_handler(input, detail::message_type<T>(),
-                 std::make_unique<detail::MessageHandler<T, Function>>(std::move(method)));
+    auto handler = std::make_unique<detail::MessageHandler<T, Function>>(std::move(method));
+    if constexpr (std::is_same_v<T, AnyMessage>) {
+      bind_any_handler(input, std::move(handler));
+    } else {
+      bind_handler(input, detail::message_type<T>(), std::move(handler));
+    }
   }
+
+  /// Runs `handler` whenever an input has become empty, as the moment to flush what its method has
+  /// gathered. Call it after that input's on_message() or on_call().
+  void on_idle(std::string_view input, std::function<void()> handler);
+
+  /// A method for work that comes from outside the system. It runs at the start, again for as long
+  /// as it returns true, and after that when the handle wakes it. If the file gives it `every` or
+  /// `at`, it runs at those times instead.
+  WakeHandle on_wake(std::string_view name, std::function<bool()> method);
 
   /// A time-triggered method. It takes `const Tick&`, or nothing.
   template <class Function>
@@ -107,6 +131,16 @@ class Setup {
   /// Reports a parameter's value as a mistake: `reject("gain", "must be between 0 and 1")`.
   void reject(std::string_view param, std::string_view reason);
 
+  /// The same for a port: `reject(port, "must be a struct")`.
+  void reject(const PortDescription& port, std::string_view reason);
+
+  /// The ports that the file declares, in its order. The component must still ask for each.
+  std::vector<PortDescription> inputs() const;
+  std::vector<PortDescription> outputs() const;
+
+  /// A handle that the component may keep.
+  RunControl run_control() const;
+
   /// An input's producers, each `component.port`, in the order that MessageInfo::producer counts.
   std::vector<std::string> producers(std::string_view input) const;
 
@@ -114,8 +148,6 @@ class Setup {
   const std::string& name() const;
 
  private:
-  friend detail::Binding;
-
   template <class T>
   void read(std::string_view name, bool required, T& result) {
     if (const Value* value = find_param(name, required)) {
@@ -127,6 +159,8 @@ class Setup {
   detail::InputPort& bind_input(std::string_view name, const detail::MessageType& type);
   void bind_handler(std::string_view input, const detail::MessageType& type,
                     std::unique_ptr<detail::Handler> handler);
+  detail::OutputPort& bind_any_output(std::string_view name);
+  void bind_any_handler(std::string_view input, std::unique_ptr<detail::AnyHandler> handler);
   void bind_server(std::string_view port, const detail::MessageType& type,
                    std::unique_ptr<detail::Handler> handler);
   void bind_client(std::string_view port, const detail::MessageType& type,

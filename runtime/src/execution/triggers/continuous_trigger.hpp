@@ -10,12 +10,9 @@ namespace takt::detail {
 /// Makes one job after another for as long as the method finds something to do.
 class ContinuousTrigger final : public EventTrigger {
  public:
-  /// `body` says whether it has found something. After false it runs again only after wake().
+  /// `body` says whether it has found something. After false it waits until its flag is rung.
   ContinuousTrigger(Method served, std::function<bool()> body)
       : EventTrigger{std::move(served)}, body_{std::move(body)} {}
-
-  /// Any thread may call it.
-  void wake() const { method.owner.state->control.bells()[method.owner.plan.thread].ring(flag()); }
 
   void run() override {
     method.owner.guard(method.activity, [this] { has_work_ = body_(); });

@@ -7,7 +7,8 @@ void MessageTrigger::attach(Timetable& timetable, ReadyList& ready) {
   if (const ChannelPlan* const channel = input_->channel()) {
     handler_->prepare(channel->shape);
     in_ring_.size = channel->shape.message.size;
-    plain_ = !handler_->wants_info() && !method.plan.takes && !needs_times(channel->shape);
+    plain_ = !handler_->wants_info() && !method.plan.takes && !needs_times(channel->shape) &&
+             !method.owner.forwards;
   }
   if (handler_->wants_info()) {
     receiver_->want_times();

@@ -65,7 +65,7 @@ class MessageTrigger : public EventTrigger {
   Receiver* receiver_ = nullptr;
   std::unique_ptr<Handler> handler_;
   Held in_ring_;
-  bool plain_ = false;  ///< Its jobs need no times.
+  bool plain_ = false;  ///< Its jobs need no times, and are never postponed.
   Time postponed_to_;
 };
 

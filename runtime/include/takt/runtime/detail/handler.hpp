@@ -29,7 +29,7 @@ class Decoder {
  public:
   void prepare(const ChannelShape& shape) {
     if constexpr (Variable<T> && requires { value_.reserve(0); }) {
-      value_.resize(shape.max_size);
+      value_.resize(largest_message(shape));
     }
   }
 
@@ -54,6 +54,16 @@ template <class T, class Function>
 concept TakesView = Variable<T> && requires { typename Codec<T>::View; } &&
                     Takes<Function, typename Codec<T>::View>;
 
+/// Gives the method `info` only if it asks for that.
+template <class Function, class Value>
+void call_method(Function& method, Value&& value, const MessageInfo& info) {
+  if constexpr (std::is_invocable_v<Function&, Value&&>) {
+    method(std::forward<Value>(value));
+  } else {
+    method(std::forward<Value>(value), info);
+  }
+}
+
 template <class T, class Function>
 class MessageHandler final : public Handler {
   static_assert(Takes<Function, T&&> || TakesView<T, Function>,
@@ -64,7 +74,7 @@ class MessageHandler final : public Handler {
 
   bool handle(const Held& message, bool shared) override {
     if constexpr (TakesView<T, Function>) {
-      call(Codec<T>::view(message.bytes()), message.info);
+      call_method(function_, Codec<T>::view(message.bytes()), message.info);
     } else {
       T* const value = decoder_.decode(message);
       if (value == nullptr) {
@@ -92,24 +102,15 @@ class MessageHandler final : public Handler {
  private:
   void pass(T& value, const MessageInfo& info, [[maybe_unused]] bool shared) {
     if constexpr (Takes<Function, const T&>) {
-      call(std::as_const(value), info);
+      call_method(function_, std::as_const(value), info);
     } else {
       if constexpr (std::is_copy_constructible_v<T>) {
         if (shared || Plain<T>) {
-          call(T(std::as_const(value)), info);
+          call_method(function_, T(std::as_const(value)), info);
           return;
         }
       }
-      call(std::move(value), info);
-    }
-  }
-
-  template <class Value>
-  void call(Value&& value, const MessageInfo& info) {
-    if constexpr (std::is_invocable_v<Function&, Value&&>) {
-      function_(std::forward<Value>(value));
-    } else {
-      function_(std::forward<Value>(value), info);
+      call_method(function_, std::move(value), info);
     }
   }
 

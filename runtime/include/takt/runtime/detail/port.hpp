@@ -14,6 +14,8 @@
 
 namespace takt::detail {
 
+struct MessageType;
+
 class OutputPort {
  public:
   /// Until it is wired, using it throws.
@@ -26,6 +28,20 @@ class OutputPort {
 
   Sender& end() const { return *end_.load(std::memory_order_relaxed); }
 
+  /// The type that the system file gives it. Null if it has none.
+  const MessageType* type() const { return type_; }
+
+  /// Whether all of its messages have one size. Throws std::invalid_argument if `size` is another.
+  bool check_size(std::size_t size) const {
+    if (fixed_size_ != 0 && size != fixed_size_) [[unlikely]] {
+      refuse_size(size);
+    }
+    return fixed_size_ != 0;
+  }
+
+  /// `component.port`, for errors.
+  virtual std::string name() const { return {}; }
+
   /// Counts `status` if it refuses a message, which has `size` bytes, and returns it.
   virtual Status refuse(Status status, std::size_t /*size*/) { return status; }
   virtual Status claim(std::size_t size, Address to, std::byte*& place, Duration timeout);
@@ -35,9 +51,14 @@ class OutputPort {
 
  protected:
   void set_end(Sender& end) { end_.store(&end, std::memory_order_relaxed); }
+  void set_type(const MessageType* type);
 
  private:
+  [[noreturn]] void refuse_size(std::size_t size) const;
+
   std::atomic<Sender*> end_;
+  const MessageType* type_ = nullptr;
+  std::size_t fixed_size_ = 0;
 };
 
 class InputPort {
@@ -71,6 +92,7 @@ class InputPort {
 
 struct OutputLink {
   Sender& end() const { return port->end(); }
+  bool check_size(std::size_t size) const { return port->check_size(size); }
   Status refuse(Status status, std::size_t size) const { return port->refuse(status, size); }
   Status claim(std::size_t size, Address to, std::byte*& place, Duration timeout) const {
     return port->claim(size, to, place, timeout);

@@ -109,8 +109,8 @@ struct PortPlan {
 enum class TriggeredBy : std::uint8_t {
   time,
   message,
-  /// Runs whenever it has something to send and there is room: `read` of takt/read_lines
-  /// without `every`.
+  /// Runs whenever it has something to send and there is room: a method of Setup::on_wake()
+  /// without `every` or `at`.
   continuous,
 };
 

@@ -1,4 +1,4 @@
-#include "built_in/line_sink.hpp"
+#include "built_in/lines/line_sink.hpp"
 
 #include <fcntl.h>
 #include <poll.h>
@@ -16,7 +16,7 @@
 
 #include <takt/transport/bridge/detail/file_writing.hpp>
 
-namespace takt::detail {
+namespace takt::built_in {
 namespace {
 
 constexpr int open_for_lines = O_WRONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY;
@@ -58,7 +58,7 @@ LineSink::LineSink(const std::filesystem::path& path, bool resume, GiveUp give_u
     : name_{path == "-" ? "standard output" : path.string()}, give_up_{std::move(give_up)} {
   const int stream = standard_stream_at(path);
   if (stream >= 0) {
-    file_ = Descriptor{::fcntl(stream, F_DUPFD_CLOEXEC, 3)};
+    file_ = detail::Descriptor{::fcntl(stream, F_DUPFD_CLOEXEC, 3)};
     borrowed_ = true;
   } else if (!open_path(path)) {
     return;
@@ -82,9 +82,9 @@ LineSink::LineSink(const std::filesystem::path& path, bool resume, GiveUp give_u
 
 /// False if it gave up waiting for a reader.
 bool LineSink::open_path(const std::filesystem::path& path) {
-  const Time began = Clock{}.now();
+  const Time began = detail::Clock{}.now();
   while (true) {
-    file_ = Descriptor{::open(path.c_str(), open_for_lines | O_CREAT | O_APPEND, 0666)};
+    file_ = detail::Descriptor{::open(path.c_str(), open_for_lines | O_CREAT | O_APPEND, 0666)};
     const int error = errno;
     if (file_) {
       return true;
@@ -92,7 +92,7 @@ bool LineSink::open_path(const std::filesystem::path& path) {
     if (std::error_code ignored; error != ENXIO || !std::filesystem::is_fifo(path, ignored)) {
       fail(error);
     }
-    if (give_up_(Clock{}.now() - began)) {
+    if (give_up_(detail::Clock{}.now() - began)) {
       return false;
     }
     ::poll(nullptr, 0, room_wait_ms);
@@ -105,9 +105,9 @@ void LineSink::reopen() {
   if (unsigned number = 0; ::ioctl(file_.get(), TIOCGPTN, &number) == 0) {
     return;
   }
-  Descriptor own{::open(path_of_descriptor(file_.get()).c_str(), open_for_lines)};
+  detail::Descriptor own{::open(path_of_descriptor(file_.get()).c_str(), open_for_lines)};
   if (!own && medium_ == Medium::terminal && ::tcgetsid(file_.get()) == ::getsid(0)) {
-    own = Descriptor{::open("/dev/tty", open_for_lines)};  // It belongs to another user.
+    own = detail::Descriptor{::open("/dev/tty", open_for_lines)};  // It belongs to another user.
   }
   if (own && (::fcntl(file_.get(), F_GETFL) & O_ACCMODE) != O_RDONLY) {
     file_ = std::move(own);
@@ -116,7 +116,7 @@ void LineSink::reopen() {
 }
 
 void LineSink::claim_file(bool resume) {
-  if (!try_lock_file(file_.get())) {
+  if (!detail::try_lock_file(file_.get())) {
     // A child that the dead writer cloned may still have its lock. Appending overwrites nothing.
     if (resume) {
       return;
@@ -132,7 +132,8 @@ void LineSink::claim_file(bool resume) {
 }
 
 void LineSink::remove_unfinished_line() {
-  const Descriptor reader{::open(path_of_descriptor(file_.get()).c_str(), O_RDONLY | O_CLOEXEC)};
+  const detail::Descriptor reader{
+      ::open(path_of_descriptor(file_.get()).c_str(), O_RDONLY | O_CLOEXEC)};
   std::array<char, 4096> block{};
   off_t end = ::lseek(reader.get(), 0, SEEK_END);
   for (std::size_t feed = std::string_view::npos; end > 0 && feed == std::string_view::npos;) {
@@ -165,7 +166,7 @@ LineSink::Result LineSink::write(std::string_view& lines) {
 /// The kernel keeps each write to a file in one piece.
 void LineSink::write_file(std::string_view& lines) {
   while (!lines.empty()) {
-    const ssize_t count = write_without_signals(file_.get(), lines);
+    const ssize_t count = detail::write_without_signals(file_.get(), lines);
     if (count >= 0) {
       lines.remove_prefix(static_cast<std::size_t>(count));
     } else if (const int error = errno; error != EINTR) {
@@ -179,7 +180,7 @@ void LineSink::write_file(std::string_view& lines) {
 
 LineSink::Result LineSink::write_stream(std::string_view& lines) {
   bool in_mid_line = false;
-  Time moved_at = Clock{}.now();
+  Time moved_at = detail::Clock{}.now();
   // A borrowed description may block, so it is written only once it has room.
   for (bool wait = borrowed_; !lines.empty();) {
     if (wait && !in_mid_line) {
@@ -192,11 +193,11 @@ LineSink::Result LineSink::write_stream(std::string_view& lines) {
       ::poll(nullptr, 0, turn_wait_ms);
     } else if (has_room) {
       const ssize_t count =
-          write_without_signals(file_.get(), next_piece(lines), medium_ == Medium::socket);
+          detail::write_without_signals(file_.get(), next_piece(lines), medium_ == Medium::socket);
       if (count > 0) {
         in_mid_line = lines[static_cast<std::size_t>(count) - 1] != '\n';
         lines.remove_prefix(static_cast<std::size_t>(count));
-        moved_at = Clock{}.now();
+        moved_at = detail::Clock{}.now();
         wait = borrowed_;
         continue;
       }
@@ -209,7 +210,7 @@ LineSink::Result LineSink::write_stream(std::string_view& lines) {
         fail(error);
       }
     }
-    if (give_up_(Clock{}.now() - moved_at)) {
+    if (give_up_(detail::Clock{}.now() - moved_at)) {
       return Result::given_up;
     }
   }
@@ -224,7 +225,7 @@ bool LineSink::take_turn() {
   if (borrowed_ && !in_process.try_lock()) {
     return false;
   }
-  has_turn_ = try_lock_file(file_.get(), borrowed_);
+  has_turn_ = detail::try_lock_file(file_.get(), borrowed_);
   if (has_turn_) {
     turn_in_process_ = std::move(in_process);
   }
@@ -233,7 +234,7 @@ bool LineSink::take_turn() {
 
 void LineSink::end_turn() {
   if (std::exchange(has_turn_, false)) {
-    unlock_file(file_.get(), borrowed_);
+    detail::unlock_file(file_.get(), borrowed_);
     turn_in_process_ = {};
   }
 }
@@ -242,4 +243,4 @@ void LineSink::fail(int error) const {
   throw std::system_error{error, std::generic_category(), "cannot write " + name_};
 }
 
-}  // namespace takt::detail
+}  // namespace takt::built_in

@@ -1,4 +1,4 @@
-#include "built_in/line_source.hpp"
+#include "built_in/lines/line_source.hpp"
 
 #include <fcntl.h>
 #include <poll.h>
@@ -14,7 +14,7 @@
 
 #include <takt/config/detail/scalars.hpp>
 
-namespace takt::detail {
+namespace takt::built_in {
 
 LineSource::LineSource(const std::filesystem::path& path, std::size_t longest)
     : name_{path == "-" ? "standard input" : path.string()},
@@ -56,7 +56,7 @@ std::optional<std::string_view> LineSource::cut_line() {
   if (line.size() > longest_) {
     ++lines_;
     throw std::runtime_error{fmt::format("{}: the line is longer than its channel's max_size of {}",
-                                         where(), format_size(longest_))};
+                                         where(), detail::format_size(longest_))};
   }
   if (!whole) {
     searched_ = line.size();
@@ -106,7 +106,7 @@ void LineSource::detect_encoding() {
   if (!detected_) {
     return;
   }
-  if (const char* const encoding = marked_wide_encoding(raw_)) {
+  if (const char* const encoding = detail::marked_wide_encoding(raw_)) {
     wide_.emplace(encoding);
   }
   decode();
@@ -126,4 +126,4 @@ void LineSource::decode() {
   }
 }
 
-}  // namespace takt::detail
+}  // namespace takt::built_in

@@ -10,7 +10,7 @@
 #include <takt/config/detail/wide_text.hpp>
 #include <takt/core/detail/descriptor.hpp>
 
-namespace takt::detail {
+namespace takt::built_in {
 
 /// Splits a file or a pipe into lines of UTF-8, however it was saved: with a byte-order mark, as
 /// UTF-16 or UTF-32, or with any system's line ends. It throws std::runtime_error, naming the file.
@@ -37,16 +37,16 @@ class LineSource {
 
   std::string name_;
   std::size_t longest_;
-  Descriptor file_;
+  detail::Descriptor file_;
   std::string raw_;
   std::string text_;
   std::size_t begin_ = 0;
   std::size_t searched_ = 0;
-  std::optional<WideDecoder> wide_;
+  std::optional<detail::WideDecoder> wide_;
   bool detected_ = false;
   bool at_end_ = false;
   bool line_feeds_ = false;  ///< Lines end in LF, so a lone CR is text.
   std::uint64_t lines_ = 0;
 };
 
-}  // namespace takt::detail
+}  // namespace takt::built_in

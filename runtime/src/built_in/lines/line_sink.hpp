@@ -11,7 +11,7 @@
 #include <takt/core/time.hpp>
 #include <takt/transport/bridge/detail/closed_on_fork.hpp>
 
-namespace takt::detail {
+namespace takt::built_in {
 
 /// The descriptor of standard output or standard error, if `path` is `-` or names the same file.
 /// Otherwise negative.
@@ -54,8 +54,8 @@ class LineSink {
 
   std::string name_;
   GiveUp give_up_;
-  Descriptor file_;
-  ClosedOnFork closed_on_fork_;  ///< A child of the process must not keep its lock.
+  detail::Descriptor file_;
+  detail::ClosedOnFork closed_on_fork_;  ///< A child of the process must not keep its lock.
   Medium medium_ = Medium::device;
   /// Other programs use the same open file description, so its flags and locks are not this one's.
   bool borrowed_ = false;
@@ -63,4 +63,4 @@ class LineSink {
   std::unique_lock<std::mutex> turn_in_process_;
 };
 
-}  // namespace takt::detail
+}  // namespace takt::built_in

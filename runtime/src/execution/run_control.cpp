@@ -1,0 +1,63 @@
+#include <takt/runtime/run_control.hpp>
+
+#include <stdexcept>
+
+#include <fmt/format.h>
+
+#include <takt/core/detail/text.hpp>
+
+#include "execution/live_component.hpp"
+#include "execution/triggers/continuous_trigger.hpp"
+
+namespace takt {
+namespace {
+
+detail::RunState& run_state_of(const detail::LiveComponent& component) {
+  if (component.state == nullptr) {
+    throw std::logic_error{"it uses its run before there is one: do that from on_start() on"};
+  }
+  return *component.state;
+}
+
+}  // namespace
+
+bool RunControl::is_simulated() const {
+  return run_state_of(*component_).clock.simulated();
+}
+
+bool RunControl::is_restarted() const {
+  return run_state_of(*component_).restarted;
+}
+
+bool RunControl::is_interrupted() const {
+  const detail::RunState& state = run_state_of(*component_);
+  return state.stop_requested || state.failed || state.ending == detail::Ending::interrupted;
+}
+
+bool RunControl::is_finishing() const {
+  return run_state_of(*component_).phase >= detail::RunPhase::finishing;
+}
+
+void RunControl::request_stop() const {
+  detail::RunState& state = run_state_of(*component_);
+  state.control.node().ending.replace(0, static_cast<std::uint64_t>(detail::Ending::interrupted),
+                                      std::memory_order_seq_cst);
+  for (std::size_t process = 0; process < state.deployment.plan.processes.size(); ++process) {
+    state.control.bells()[state.control.process_bell(process)].ring();
+  }
+}
+
+void RunControl::warn(std::string_view text) const {
+  run_state_of(*component_)
+      .log(detail::terminal_safe(
+          fmt::format("warning: component {} {}", detail::quote(component_->plan.name), text)));
+}
+
+void WakeHandle::wake() const {
+  if (trigger_ != nullptr) {
+    const detail::LiveComponent& owner = trigger_->method.owner;
+    run_state_of(owner).control.bells()[owner.plan.thread].ring(trigger_->flag());
+  }
+}
+
+}  // namespace takt
