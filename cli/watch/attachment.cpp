@@ -130,6 +130,19 @@ std::string why_unobservable(const std::string& name, const detail::ChannelView&
                      channel.type.why_unportable);
 }
 
+void WatchedSystem::observe(const std::function<bool()>& take,
+                            const std::function<bool()>& wants_more) {
+  constexpr Duration period = std::chrono::microseconds{500};
+  for (bool running = true; wants_more() && !interrupted();) {
+    if (!take()) {
+      if (!running) {
+        return;
+      }
+      running = pause(period);
+    }
+  }
+}
+
 bool WatchedSystem::pause(Duration duration) {
   const detail::Clock clock;
   const Time end = detail::after(clock.now(), duration);

@@ -2,6 +2,7 @@
 
 // What the commands that watch a running system have in common.
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -39,6 +40,11 @@ class WatchedSystem {
   /// An observer of a channel whose producers put times on their messages from now on.
   std::unique_ptr<detail::Observer> timed_observer(const detail::ChannelView& seen);
 
+  /// Calls `take`, which says whether it found a message, for as long as `wants_more` holds, and
+  /// waits a little whenever there was none. It returns at a signal, or once the system has ended
+  /// and its last messages have been taken.
+  void observe(const std::function<bool()>& take, const std::function<bool()>& wants_more);
+
   /// Waits, and says whether to go on: not once the system has ended or a signal has come.
   bool pause(Duration duration);
   static bool interrupted();
@@ -53,8 +59,5 @@ class WatchedSystem {
 
 /// A sentence about a channel whose type is not portable.
 std::string why_unobservable(const std::string& name, const detail::ChannelView& channel);
-
-/// How long an observer that has found nothing waits before it looks again.
-inline constexpr Duration observer_period = std::chrono::microseconds{500};
 
 }  // namespace takt::cli

@@ -81,20 +81,18 @@ int echo_channel(const Arguments& arguments) {
   EchoPrinter printer{channel, arguments.has("--times")};
   LossNotices losses;
   std::uint64_t printed = 0;
-  bool running = true;
-  while (printed != count && std::cout && !WatchedSystem::interrupted()) {
+  const auto print_next = [&] {
     detail::Held message;
-    if (observer->next(message) == Status::ok) {
-      losses.add(message.info.missed);
-      printed += printer.print(message) ? 1 : 0;
-    } else if (running) {
+    if (observer->next(message) != Status::ok) {
       std::cout.flush();
       losses.add(0);
-      running = system.pause(observer_period);
-    } else {
-      break;
+      return false;
     }
-  }
+    losses.add(message.info.missed);
+    printed += printer.print(message) ? 1 : 0;
+    return true;
+  };
+  system.observe(print_next, [&] { return printed != count && std::cout.good(); });
   losses.tell();
   if (count && printed < *count && std::cout && !WatchedSystem::interrupted()) {
     throw RunError{fmt::format("the system ended after {} of {} messages", printed, *count)};

@@ -60,12 +60,11 @@ int record_running_system(const Arguments& arguments) {
 
   const detail::Clock clock;
   const Time end = detail::after(clock.now(), length);
-  const auto go_on = [&](bool idle) {
-    return (!idle || system.pause(observer_period)) && clock.now() < end &&
-           !WatchedSystem::interrupted();
+  const auto observe = [&](const std::function<bool()>& take) {
+    system.observe(take, [&] { return clock.now() < end; });
   };
   program_log()->write(detail::terminal_safe(recording.record_from_outside(
-      file, arguments.has("--overwrite"), system.spec(), channels, go_on)));
+      file, arguments.has("--overwrite"), system.spec(), channels, observe)));
   return exit_done;
 }
 

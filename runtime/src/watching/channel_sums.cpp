@@ -81,7 +81,7 @@ void sum_state(ChannelReport& channel, Parts parts) {
   }
 }
 
-/// What lies in the producers' lanes of a virtual broker, and so is no one consumer's yet.
+/// What lies in the producers' lanes of a distributor, and so is no one consumer's yet.
 Counts undealt(const Traffic& traffic) {
   Counts rest{.dropped = traffic.dropped,
               .queued = traffic.queued,

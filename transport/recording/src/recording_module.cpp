@@ -21,7 +21,7 @@ class McapRecordingModule final : public RecordingModule {
   std::string record_from_outside(const std::filesystem::path& file, bool overwrite,
                                   const SystemSpec& spec,
                                   const std::vector<ObservedChannel>& channels,
-                                  const std::function<bool(bool idle)>& go_on) const override {
+                                  const ObserverLoop& observe) const override {
     const Clock clock;
     const Time start = clock.now();
     Capture capture{file, overwrite, spec, clock};
@@ -30,9 +30,7 @@ class McapRecordingModule final : public RecordingModule {
       capture.add_observer({channel.name, channel.type, channel.stamps}, channel.observe(),
                            channel.producers);
     }
-    for (bool idle = false; go_on(idle);) {
-      idle = !capture.pump();
-    }
+    observe([&] { return capture.pump(); });
     capture.stop(clock.now());
     return capture.finish();
   }

@@ -75,13 +75,15 @@ class RecordingModule : public Module {
   virtual std::unique_ptr<Bridge> make_recorder(RecordOptions options) const = 0;
   virtual std::unique_ptr<Bridge> make_replayer(ReplayOptions options) const = 0;
 
-  /// Records a system that is already running, for as long as `go_on` returns true. That is told
-  /// whether the channels have been emptied, and should then wait a little. The result is a
+  /// Calls `take` again and again. That records some messages, and says whether there were any.
+  using ObserverLoop = std::function<void(const std::function<bool()>& take)>;
+
+  /// Records a system that is already running, until `observe` returns. The result is a
   /// sentence that says how many messages were recorded.
   virtual std::string record_from_outside(const std::filesystem::path& file, bool overwrite,
                                           const SystemSpec& spec,
                                           const std::vector<ObservedChannel>& channels,
-                                          const std::function<bool(bool idle)>& go_on) const = 0;
+                                          const ObserverLoop& observe) const = 0;
 
   virtual InspectedRecording inspect(const std::filesystem::path& file) const = 0;
 
