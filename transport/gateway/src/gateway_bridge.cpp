@@ -1,75 +1,47 @@
-#include "gateway_bridge.hpp"
+// The gateway as a bridge: it carries the channels that join nodes and have no `via`.
 
 #include <algorithm>
 #include <chrono>
 #include <optional>
+#include <stdexcept>
 #include <utility>
 
+#include <takt/core/detail/text.hpp>
+#include <takt/transport/bridge/detail/bridge_module.hpp>
 #include <takt/transport/bridge/detail/closed_on_fork.hpp>
+#include <takt/transport/bridge/detail/lane_bridge.hpp>
 #include <takt/transport/gateway/detail/certificates.hpp>
+#include <takt/transport/gateway/detail/gateway.hpp>
 
-#include "crossings.hpp"
+#include "flow_specs.hpp"
+#include "rules.hpp"
 
-namespace takt::detail {
+namespace takt::detail::gateway {
 namespace {
 
-class GatewayBridge final : public Bridge, private Waker {
+/// Of two nodes that share a channel, whether the first dials the second.
+bool is_dialler(const NodePlan& node, const NodePlan& peer) {
+  return peer.address && (!node.address || node.name < peer.name);
+}
+
+class GatewayBridge final : public bridge::LaneBridge, private Waker {
  public:
+  GatewayBridge() : LaneBridge{bridge::FarEnd::node} {}
+
   std::size_t edit(Deployment& deployment, Diagnostics& /*diagnostics*/) override {
-    host_ = crossings_.edit(deployment);
-    for (const std::size_t peer : crossings_.peers()) {
-      links_.push_back(deployment.add_link(
-          {.peer = deployment.plan.nodes[peer].name,
-           .host = host_,
-           .figures = {gateway::link_figure_names.begin(), gateway::link_figure_names.end()}}));
+    const Plan& plan = deployment.plan;
+    crossings_ = bridge::find_crossings(deployment, "");
+    if (crossings_.channels.empty()) {
+      return no_index;
     }
-    return host_;
-  }
-
-  void open(BridgeContext& context) override {
-    context_ = &context;
-    const Plan& plan = context.deployment().plan;
-    const NodePlan& node = plan.nodes[context.deployment().node()];
-    if (node.tls) {
-      gateway::check_certificate(*node.tls, node.name);
+    const std::size_t process = choose_process(deployment);
+    const std::size_t host = host_channels(deployment, crossings_.channels, "takt.gateway", process,
+                                           plan.processes[process].gateway_thread);
+    spins_ = plan.threads[plan.components[host].thread].idle == Idle::spin;
+    for (const std::size_t node : crossings_.peers) {
+      links_.push_back({node, add_link<LinkCounts>(deployment, plan.nodes[node].name)});
     }
-    gateway::GatewaySpec spec{
-        .self = {.system = plan.name, .node = node.name, .heartbeat = node.heartbeat},
-        .listen = node.listen,
-        .tls = node.tls,
-        .insecure = node.insecure,
-        .spins = plan.threads[plan.components[host_].thread].idle == Idle::spin,
-        .events = {.changed = [this](const std::string& peer, bool up) { announce(peer, up); },
-                   .note = [&context](const std::string& text) { context.log(text); }},
-        .on_connection = [this](int socket) { closed_on_fork_.add(socket); }};
-    for (std::size_t i = 0; i < links_.size(); ++i) {
-      spec.peers.push_back(crossings_.open(context, crossings_.peers()[i]));
-      spec.peers.back().link.counts = at<gateway::LinkCounts>(context.link_figures(links_[i]));
-    }
-    gateway_.emplace(std::move(spec));
-    context.keep_running(true);
-  }
-
-  bool work() override {
-    constexpr unsigned rounds_between_reviews = 64;
-    crossings_.disarm();
-    const bool progress = gateway_->poll();
-    if (++rounds_ % rounds_between_reviews == 0) {
-      review();
-    }
-    return progress;
-  }
-
-  Time rest() override {
-    const Time due = crossings_.arm(*context_);
-    if (gateway_->poll()) {
-      return Time::min();
-    }
-    review();
-    // Nothing rings when another process leaves.
-    const Time next_review =
-        crossings_.clients().empty() ? never : after(Clock{}.now(), std::chrono::milliseconds{100});
-    return std::min({due, gateway_->due(), next_review});
+    return host;
   }
 
   Waker* waker() override { return this; }
@@ -78,44 +50,108 @@ class GatewayBridge final : public Bridge, private Waker {
   bool drained() override {
     for (std::size_t i = 0; i < links_.size(); ++i) {
       // Under one time limit the nodes end a little apart, and the last messages should arrive.
-      if (context_->ending() == Ending::timed && gateway_->is_up(i) &&
-          !crossings_.sinks_ended(crossings_.peers()[i])) {
+      if (context().ending() == Ending::timed && gateway_->is_up(i) &&
+          !std::ranges::all_of(links_[i].sinks, &bridge::LaneSink::ended)) {
         return false;
       }
     }
-    return gateway_->drained(gateway::Peers::present);
+    return gateway_->drained(Peers::present);
   }
 
   void close() override {
     if (!gateway_) {
       return;
     }
-    const Duration patience = context_->deployment().plan.drain;
+    const Duration patience = context().deployment().plan.drain;
     // Components may have sent their last words, and closed their outputs, after the drain.
-    serve_until(patience, [&] { return gateway_->drained(gateway::Peers::connected); });
-    gateway_->leave(context_->ending() == Ending::finished ? gateway::Parting::finished
-                                                           : gateway::Parting::stopped);
+    serve_until(patience, [&] { return gateway_->drained(Peers::connected); });
+    gateway_->leave(context().ending() == Ending::finished ? Parting::finished : Parting::stopped);
     serve_until(patience, [&] { return gateway_->gone(); });
     gateway_->hang_up();
   }
 
  private:
-  void wake() override { gateway_->wake(); }
+  struct PeerLink {
+    std::size_t node = 0;
+    std::size_t index = 0;  ///< Among the deployment's links.
+    std::vector<const bridge::LaneSink*> sinks;
+  };
 
-  void review() {
-    const bool needed = !crossings_.sources_ended() || !gateway_->drained(gateway::Peers::all) ||
-                        std::ranges::any_of(crossings_.clients(), [this](std::size_t process) {
-                          return context_->is_process_up(process);
-                        });
-    if (std::exchange(needed_, needed) != needed) {
-      context_->keep_running(needed);
+  std::size_t choose_process(const Deployment& deployment) const {
+    for (std::size_t process = 0; process < deployment.plan.processes.size(); ++process) {
+      if (deployment.on_node(process) &&
+          deployment.plan.processes[process].gateway_thread != no_index) {
+        return process;
+      }
     }
+    return crossings_.process;
   }
 
+  void connect() override {
+    const Plan& plan = context().deployment().plan;
+    const NodePlan& node = plan.nodes[context().deployment().node()];
+    if (node.tls) {
+      check_certificate(*node.tls, node.name);
+    }
+    GatewaySpec spec{
+        .self = {.system = plan.name, .node = node.name, .heartbeat = node.heartbeat},
+        .listen = node.listen,
+        .tls = node.tls,
+        .insecure = node.insecure,
+        .spins = spins_,
+        .events = {.changed = [this](const std::string& peer, bool up) { announce(peer, up); },
+                   .note = [this](const std::string& text) { context().log(text); }},
+        .on_connection = [this](int socket) { closed_on_fork_.add(socket); }};
+    for (PeerLink& link : links_) {
+      spec.peers.push_back(open_flows(link));
+    }
+    gateway_.emplace(std::move(spec));
+    keep_running(true);
+  }
+
+  PeerSpec open_flows(PeerLink& link) {
+    const Deployment& deployment = context().deployment();
+    const Plan& plan = deployment.plan;
+    const std::size_t here = deployment.node();
+    const NodePlan& peer = plan.nodes[link.node];
+    PeerSpec spec{.link = {.peer = peer.name,
+                           .dials = is_dialler(plan.nodes[here], peer),
+                           .counts = &figures<LinkCounts>(link.index)},
+                  .address = peer.address.value_or(Endpoint{}),
+                  .insecure = peer.insecure};
+    for (const std::size_t index : crossings_.channels) {
+      const ChannelPlan& carried = plan.channels[index];
+      const MessageType* const type = deployment.channels[index].type;
+      if (type == nullptr) {
+        throw std::runtime_error{"the gateway's process does not know the type " +
+                                 quote(carried.type)};
+      }
+      for (const bridge::Route& route : bridge::routes(plan, carried, here, link.node)) {
+        spec.link.sends.push_back(
+            {flow_spec(plan, carried, route, *type), make_source(index, route)});
+      }
+      for (const bridge::Route& route : bridge::routes(plan, carried, link.node, here)) {
+        auto sink = make_sink(index, route);
+        link.sinks.push_back(sink.get());
+        spec.link.receives.push_back({flow_spec(plan, carried, route, *type), std::move(sink)});
+      }
+    }
+    return spec;
+  }
+
+  bool poll() override { return gateway_->poll(); }
+  void wake() override { gateway_->wake(); }
+
+  Time wait(std::vector<End*>& ends) override {
+    return std::min(LaneBridge::wait(ends), gateway_->due());
+  }
+
+  bool is_needed() override { return LaneBridge::is_needed() || !gateway_->drained(Peers::all); }
+
   void announce(const std::string& peer, bool up) {
-    for (const std::size_t link : links_) {
-      if (context_->deployment().links[link].peer == peer) {
-        context_->set_link_up(link, up);
+    for (const PeerLink& link : links_) {
+      if (context().deployment().links[link.index].peer == peer) {
+        context().set_link_up(link.index, up);
       }
     }
   }
@@ -130,20 +166,40 @@ class GatewayBridge final : public Bridge, private Waker {
     } while (!done() && Clock{}.now() < deadline);
   }
 
-  Crossings crossings_;
+  bridge::Crossings crossings_;
+  std::vector<PeerLink> links_;
+  bool spins_ = false;
   ClosedOnFork closed_on_fork_;
-  std::size_t host_ = no_index;
-  std::vector<std::size_t> links_;  // For each peer.
-  BridgeContext* context_ = nullptr;
-  std::optional<gateway::Gateway> gateway_;
-  unsigned rounds_ = 0;
-  bool needed_ = true;
+  std::optional<Gateway> gateway_;
 };
 
+class GatewayModule final : public BridgeModule, public CertificateMaker {
+ public:
+  GatewayModule() : BridgeModule{"gateway"} {}
+
+  void check(Plan& plan, Diagnostics& diagnostics) const override {
+    check_nodes(plan, diagnostics);
+    check_links(plan, diagnostics);
+  }
+
+  Bridges bridges(const Deployment& /*deployment*/) const override {
+    Bridges one;
+    one.push_back(std::make_unique<GatewayBridge>());
+    return one;
+  }
+
+  std::vector<KeyPairFiles> files_in(const std::filesystem::path& directory,
+                                     const std::vector<std::string>& nodes) const override {
+    return key_files_in(directory, nodes);
+  }
+
+  std::vector<KeyPairFiles> make(std::vector<KeyPairFiles> files,
+                                 Validity validity) const override {
+    return make_certificates(std::move(files), validity);
+  }
+};
+
+GatewayModule gateway_module;
+
 }  // namespace
-
-std::unique_ptr<Bridge> make_gateway_bridge() {
-  return std::make_unique<GatewayBridge>();
-}
-
-}  // namespace takt::detail
+}  // namespace takt::detail::gateway

@@ -6,7 +6,7 @@
 namespace takt::detail::nats {
 namespace {
 
-/// The journal's numbers.
+/// The checkpoint's numbers.
 enum StreamNumber : std::uint8_t { consumer_created, dropped_before_life, stream_numbers };
 
 /// One acknowledgement covers all before it, except on a work queue. There, those that were sent
@@ -28,21 +28,21 @@ bool has_place(const std::deque<Handover>& handovers, std::int64_t place) {
 
 }  // namespace
 
-std::size_t stream_journal_bytes(const ChannelPlan& channel) {
-  return Journal::bytes(stream_numbers, handovers_kept(channel) + 1);
+std::size_t stream_checkpoint_bytes(const ChannelPlan& channel) {
+  return Checkpoint::bytes(stream_numbers, handovers_kept(channel) + 1);
 }
 
-Acknowledgements::Acknowledgements(const Topic& topic, Inlet& inlet, std::size_t consumer,
+Acknowledgements::Acknowledgements(const Topic& topic, Decoder& decoder, std::size_t consumer,
                                    const Puller& puller)
     : topic_{topic},
-      inlet_{inlet},
+      decoder_{decoder},
       consumer_{consumer},
       puller_{puller},
       lossy_{is_lossy(topic.channel.shape.consumers[consumer].when_full.value_or(
           topic.channel.shape.when_full))},
-      journal_{topic.journal(consumer)},
-      recent_{journal_.read()} {
-  const Counts counts = inlet.counts(consumer);
+      checkpoint_{topic.checkpoint(consumer)},
+      recent_{checkpoint_.read()} {
+  const Counts counts = decoder.counts();
   handed_over_ = counts.sent;
   dropped_earlier_ = counts.dropped - std::min(counts.dropped, given_up(counts));
   recent_.numbers.resize(stream_numbers);
@@ -63,26 +63,27 @@ void Acknowledgements::owe_to(std::int64_t created) {
   }
 }
 
-Inlet::Result Acknowledgements::hand_over(const Pulled& pulled, const std::optional<Marks>& marks) {
+Delivered Acknowledgements::hand_over(const Pulled& pulled,
+                                      const std::optional<bridge::Record>& record) {
   std::deque<Handover>& recent = recent_.handovers;
   while (recent.size() > handovers_kept(topic_.channel)) {
     recent.pop_front();
   }
   recent.push_back({pulled.place, handed_over_ + 1, std::string{pulled.message.reply()}});
-  Inlet::Result result = Inlet::Result::skipped;
-  if (marks) {
-    write_journal();
-    result = inlet_.offer(pulled.message, consumer_, *marks);
+  Delivered result = Delivered::discarded;
+  if (record) {
+    write_checkpoint();
+    result = decoder_.offer(pulled.message, *record);
   }
-  if (result == Inlet::Result::full) {
+  if (result == Delivered::full) {
     recent.pop_back();
     return result;
   }
-  if (result == Inlet::Result::taken) {
+  if (result == Delivered::taken) {
     ++handed_over_;
   } else {
     recent.back().count = handed_over_;
-    write_journal();
+    write_checkpoint();
   }
   // One that was read straight from the stream has no answer of its own.
   if (!recent.back().subject.empty()) {
@@ -91,10 +92,10 @@ Inlet::Result Acknowledgements::hand_over(const Pulled& pulled, const std::optio
   return result;
 }
 
-void Acknowledgements::write_journal() {
+void Acknowledgements::write_checkpoint() {
   recent_.numbers[consumer_created] = static_cast<std::uint64_t>(created_);
   recent_.numbers[dropped_before_life] = dropped_earlier_;
-  journal_.write(recent_);
+  checkpoint_.write(recent_);
 }
 
 std::int64_t Acknowledgements::last_place() const {
@@ -113,13 +114,13 @@ bool Acknowledgements::send() {
   if (owed_.empty() || !has_consumer_ || !topic_.connection.up()) {
     return false;
   }
-  const Counts counts = inlet_.counts(consumer_);
+  const Counts counts = decoder_.counts();
   // Whatever else was dropped is about to be counted, or was for an input that has left.
   const std::uint64_t dropped = given_up(counts) + dropped_earlier_;
   const std::uint64_t handled = counts.received + (lossy_ ? counts.dropped : dropped);
   left_ = dropped < counts.dropped && topic_.has_finished(consumer_);
   // An input takes from several producers' lanes in turn, so a count does not say which are done.
-  if (inlet_.ends().size() > 1 && handled < handed_over_) {
+  if (topic_.channel.producers.size() > 1 && handled < handed_over_) {
     return false;
   }
   const std::size_t before = owed_.size();

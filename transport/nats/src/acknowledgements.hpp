@@ -6,8 +6,9 @@
 #include <optional>
 #include <string_view>
 
-#include "journal.hpp"
+#include "checkpoint.hpp"
 #include "puller.hpp"
+#include "translation.hpp"
 
 namespace takt::detail::nats {
 
@@ -15,14 +16,16 @@ namespace takt::detail::nats {
 /// It carries on after a restart with the messages that its predecessor had handed over.
 class Acknowledgements {
  public:
-  /// `puller` outlives this.
-  Acknowledgements(const Topic& topic, Inlet& inlet, std::size_t consumer, const Puller& puller);
+  /// `decoder` and `puller` outlive this.
+  Acknowledgements(const Topic& topic, Decoder& decoder, std::size_t consumer,
+                   const Puller& puller);
 
   /// Names the JetStream consumer, by when it was created. What is owed to another is forgotten.
   void owe_to(std::int64_t created);
 
-  /// Offers the message to the input. Without `marks` it is only to be acknowledged, in its turn.
-  Inlet::Result hand_over(const Pulled& pulled, const std::optional<Marks>& marks);
+  /// Offers the message to the input. Without a `record` it is only to be acknowledged, in its
+  /// turn.
+  Delivered hand_over(const Pulled& pulled, const std::optional<bridge::Record>& record);
 
   /// The place of the last message that was handed over, or zero.
   std::int64_t last_place() const;
@@ -41,15 +44,15 @@ class Acknowledgements {
   void forget() { owed_.clear(); }
 
  private:
-  void write_journal();
+  void write_checkpoint();
 
   const Topic& topic_;
-  Inlet& inlet_;
+  Decoder& decoder_;
   std::size_t consumer_;
   const Puller& puller_;
   bool lossy_;
-  Journal journal_;
-  Journal::Contents recent_;  ///< A handover's subject is the one to answer on.
+  Checkpoint checkpoint_;
+  Checkpoint::Contents recent_;  ///< A handover's subject is the one to answer on.
   std::deque<Handover> owed_;
   std::uint64_t handed_over_ = 0;
   std::uint64_t dropped_earlier_ = 0;  ///< Before this life, and for no reason that is counted.

@@ -12,14 +12,14 @@ namespace {
 /// A client's side of a service. The reply subject ends with the number of the call.
 class Caller final : public Flow {
  public:
-  Caller(const Topic& requests, const Topic& replies, Inlet& inlet, std::size_t client)
+  Caller(const Topic& requests, const Topic& replies, std::size_t client)
       : connection_{requests.connection},
         requests_{requests, client, 0},
-        replies_{replies, inlet, client, {}, nullptr} {}
+        replies_{replies, client, {}, nullptr} {}
 
   bool work(Time /*now*/) override {
     const bool sent = publish_from(requests_, connection_, [this] {
-      const auto call = static_cast<std::int64_t>(requests_.held().call);
+      const auto call = static_cast<std::int64_t>(requests_.record().call);
       return requests_.make(requests_.subject(),
                             replies_.mailbox.inbox(std::to_string(call)).c_str());
     });
@@ -36,7 +36,7 @@ class Caller final : public Flow {
 
  private:
   /// Besides replies, the inbox gets the servers' pings, and the broker's word that none listens.
-  std::optional<Marks> mark(const Message& message) {
+  std::optional<bridge::Record> mark(const Message& message) {
     const std::string_view tail = replies_.mailbox.tail_of(message);
     if (tail == clock_token) {
       if (!message.reply().empty()) {
@@ -49,20 +49,20 @@ class Caller final : public Flow {
       requests_.note_lost();  // The call runs into its deadline.
       return std::nullopt;
     }
-    return Marks{.call = static_cast<std::uint64_t>(leading_number(tail))};
+    return bridge::Record{.call = static_cast<std::uint64_t>(leading_number(tail))};
   }
 
   Connection& connection_;
-  Outlet requests_;
+  Encoder requests_;
   Subscriber replies_;
 };
 
 /// A server's side. Its instances share the calls.
 class Answerer final : public Flow {
  public:
-  Answerer(const Topic& requests, const Topic& replies, Inlet& inlet)
+  Answerer(const Topic& requests, const Topic& replies)
       : connection_{requests.connection},
-        requests_{requests, inlet, 0, requests.root() + ".>", "servers"},
+        requests_{requests, 0, requests.root() + ".>", "servers"},
         clocks_{connection_, Subscriber::limit(requests)} {
     for (std::size_t client = 0; client < replies.channel.consumers.size(); ++client) {
       replies_.emplace_back(replies, 0, client);
@@ -73,10 +73,10 @@ class Answerer final : public Flow {
     bool progress = requests_.pass_on(
         [this](const Message& request) { return std::optional{open_call(request)}; },
         [this](std::vector<Message> requests) { return clocks_.sort(std::move(requests)); });
-    for (Outlet& outlet : replies_) {
-      progress |= publish_from(outlet, connection_, [&]() -> std::optional<Message> {
-        const auto call = open_.extract(outlet.held().call);
-        return call && !call.mapped().empty() ? std::optional{outlet.make(call.mapped(), nullptr)}
+    for (Encoder& encoder : replies_) {
+      progress |= publish_from(encoder, connection_, [&]() -> std::optional<Message> {
+        const auto call = open_.extract(encoder.record().call);
+        return call && !call.mapped().empty() ? std::optional{encoder.make(call.mapped(), nullptr)}
                                               : std::nullopt;
       });
     }
@@ -85,23 +85,23 @@ class Answerer final : public Flow {
 
   Time wait(std::vector<End*>& ends, Time now) override {
     requests_.wait(ends);
-    for (const Outlet& outlet : replies_) {
-      wait_for_messages(outlet, connection_, ends);
+    for (const Encoder& encoder : replies_) {
+      wait_for_messages(encoder, connection_, ends);
     }
     return requests_.is_held_up() ? never : clocks_.due(now);
   }
 
   Status outgoing() override {
     Status status = Status::closed;
-    for (const Outlet& outlet : replies_) {
-      status = status == Status::ok || outlet.poll() == Status::closed ? status : outlet.poll();
+    for (const Encoder& encoder : replies_) {
+      status = status == Status::ok || encoder.poll() == Status::closed ? status : encoder.poll();
     }
     return status;
   }
 
  private:
   /// A request that is too late goes on as well, to the lane that drops and counts it.
-  Marks open_call(const Message& request) {
+  bridge::Record open_call(const Message& request) {
     constexpr std::size_t most_open_calls = 65536;
     if (open_.size() == most_open_calls) {
       open_.erase(open_.begin());
@@ -113,7 +113,7 @@ class Answerer final : public Flow {
   Connection& connection_;
   Subscriber requests_;
   CallerClocks clocks_;
-  std::deque<Outlet> replies_;
+  std::deque<Encoder> replies_;
   std::map<std::uint64_t, std::string> open_;  ///< Where each call's reply goes.
   /// Counted from the clock, so that a reply left over from an earlier life matches no call.
   std::uint64_t calls_ = static_cast<std::uint64_t>(Clock{}.now().count());
@@ -121,13 +121,12 @@ class Answerer final : public Flow {
 
 }  // namespace
 
-FlowPointer make_caller(const Topic& requests, const Topic& replies, Inlet& inlet,
-                        std::size_t client) {
-  return std::make_unique<Caller>(requests, replies, inlet, client);
+FlowPointer make_caller(const Topic& requests, const Topic& replies, std::size_t client) {
+  return std::make_unique<Caller>(requests, replies, client);
 }
 
-FlowPointer make_answerer(const Topic& requests, const Topic& replies, Inlet& inlet) {
-  return std::make_unique<Answerer>(requests, replies, inlet);
+FlowPointer make_answerer(const Topic& requests, const Topic& replies) {
+  return std::make_unique<Answerer>(requests, replies);
 }
 
 }  // namespace takt::detail::nats

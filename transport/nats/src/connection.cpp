@@ -1,5 +1,6 @@
 #include "connection.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 
 #include <chrono>
@@ -36,9 +37,9 @@ std::string last_error(natsStatus status) {
 }
 
 Connection::Connection(BrokerSettings settings, const std::string& client_name, Tally& counts,
-                       Hooks own_hooks)
+                       BridgeContext& running)
     : broker{std::move(settings)},
-      hooks{std::move(own_hooks)},
+      context{running},
       tally{counts},
       refusals_{broker.tls.has_value()},
       next_complaint_{after(Clock{}.now(), complaint_interval)} {
@@ -125,7 +126,9 @@ void Connection::refresh() {
     ++generation_;
     ++tally.connections;
     if (const std::optional<int> socket = socket_of(get())) {
-      hooks.connected(*socket);
+      // A program that inherited it would be sent this process's calls after its death.
+      fcntl(*socket, F_SETFD, FD_CLOEXEC);
+      closed_on_fork_.add(*socket);
     }
     if (!last_complaint_.empty()) {
       complain("connected");
@@ -166,7 +169,7 @@ bool Connection::publish_about_clock(const Message& message) {
 
 void Connection::complain(const std::string& line) {
   if (std::exchange(last_complaint_, line) != line) {
-    hooks.log(fmt::format("broker {}: {}", quote(broker.name), line));
+    context.log(fmt::format("broker {}: {}", quote(broker.name), line));
   }
 }
 

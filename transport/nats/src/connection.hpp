@@ -6,7 +6,9 @@
 #include <utility>
 #include <vector>
 
-#include <takt/transport/nats/detail/client.hpp>
+#include <takt/transport/bridge/detail/bridge.hpp>
+#include <takt/transport/bridge/detail/closed_on_fork.hpp>
+#include <takt/transport/nats/detail/tally.hpp>
 
 #include "login.hpp"
 #include "message.hpp"
@@ -19,7 +21,8 @@ namespace takt::detail::nats {
 /// made in the background.
 class Connection {
  public:
-  Connection(BrokerSettings settings, const std::string& client_name, Tally& counts, Hooks hooks);
+  Connection(BrokerSettings settings, const std::string& client_name, Tally& counts,
+             BridgeContext& running);
 
   /// Looks at the library's state, and logs what has changed. Throws if it has given up.
   void refresh();
@@ -49,7 +52,7 @@ class Connection {
   void expect(natsStatus status, const std::string& what) const;
 
   const BrokerSettings broker;
-  const Hooks hooks;
+  BridgeContext& context;
   Tally& tally;
   bool has_had_jetstream = false;
   bool has_discarded = false;
@@ -57,6 +60,7 @@ class Connection {
  private:
   bool dial();
 
+  ClosedOnFork closed_on_fork_;
   Owned<natsOptions, natsOptions_Destroy> options_;
   Owned<natsConnection, natsConnection_Destroy> connection_;
   Owned<jsCtx, jsCtx_Destroy> jetstream_;

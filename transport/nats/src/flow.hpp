@@ -5,8 +5,8 @@
 #include <memory>
 #include <vector>
 
-#include "lane_ends.hpp"
 #include "mailbox.hpp"
+#include "translation.hpp"
 
 namespace takt::detail::nats {
 
@@ -37,22 +37,15 @@ using FlowPointer = std::unique_ptr<Flow>;
 
 // Through JetStream: events, anycast and state.
 FlowPointer make_stream_writer(const Topic& topic, std::size_t producer, std::size_t consumer);
-FlowPointer make_stream_reader(const Topic& topic, Inlet& inlet, std::size_t consumer);
-FlowPointer make_state_reader(const Topic& topic, Inlet& inlet);
-std::size_t stream_journal_bytes(const ChannelPlan& channel);
-std::size_t state_journal_bytes(const ChannelPlan& channel);
+FlowPointer make_stream_reader(const Topic& topic, std::size_t consumer);
+FlowPointer make_state_reader(const Topic& topic);
+std::size_t stream_checkpoint_bytes(const ChannelPlan& channel);
+std::size_t state_checkpoint_bytes(const ChannelPlan& channel);
 
 // On plain subjects: events that need not last, and service calls.
 FlowPointer make_plain_writer(const Topic& topic, std::size_t producer, std::size_t consumer);
-FlowPointer make_plain_reader(const Topic& topic, Inlet& inlet, std::size_t consumer);
-FlowPointer make_caller(const Topic& requests, const Topic& replies, Inlet& inlet,
-                        std::size_t client);
-FlowPointer make_answerer(const Topic& requests, const Topic& replies, Inlet& inlet);
-
-inline void wait_for_room(const Inlet& inlet, std::vector<End*>& ends) {
-  for (const auto& sender : inlet.ends()) {
-    ends.push_back(sender.get());
-  }
-}
+FlowPointer make_plain_reader(const Topic& topic, std::size_t consumer);
+FlowPointer make_caller(const Topic& requests, const Topic& replies, std::size_t client);
+FlowPointer make_answerer(const Topic& requests, const Topic& replies);
 
 }  // namespace takt::detail::nats

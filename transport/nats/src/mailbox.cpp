@@ -44,7 +44,7 @@ Mailbox::Mailbox(Connection& connection, std::size_t limit, const std::string& s
                  const char* queue_group)
     : inbox_{"_INBOX." + random_name() + "."}, shared_{std::make_shared<Shared>()} {
   shared_->limit = limit;
-  shared_->wake = connection.hooks.wake;
+  shared_->wake = [&context = connection.context] { context.wake(0); };
   connection.on_first_connection([this, &connection, subject, queue_group] {
     subscribe(connection, subject.empty() ? inbox_ + ">" : subject, queue_group);
   });

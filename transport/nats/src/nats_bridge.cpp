@@ -1,19 +1,20 @@
-#include <fcntl.h>
+#include <openssl/crypto.h>
 
 #include <algorithm>
 #include <map>
 #include <optional>
+#include <stdexcept>
 #include <system_error>
 #include <utility>
 
 #include <takt/transport/bridge/detail/bridge_module.hpp>
-#include <takt/transport/bridge/detail/closed_on_fork.hpp>
+#include <takt/transport/bridge/detail/lane_bridge.hpp>
 #include <takt/transport/bridge/detail/signals_blocked.hpp>
-#include <takt/transport/nats/detail/client.hpp>
 
+#include "client.hpp"
 #include "rules.hpp"
 
-namespace takt::detail {
+namespace takt::detail::nats {
 namespace {
 
 /// Whether the node's memory can outlast the process: a supervisor or another process keeps it.
@@ -25,24 +26,41 @@ bool may_have_successor(const Plan& plan, std::size_t process) {
          });
 }
 
-/// Adds a hidden state channel of `size` bytes, which only `host` writes and reads.
-std::size_t add_journal(Deployment& deployment, std::size_t host, std::size_t channel,
-                        std::size_t number, std::size_t size) {
-  const ChannelPlan& original = deployment.plan.channels[channel];
-  ChannelPlan journal{.name = "takt/journal/" + original.name + "/" + std::to_string(number),
-                      .at = original.at,
-                      .spec = original.spec,
-                      .type = "bytes",
-                      .shape = {.kind = ChannelKind::state, .max_size = size}};
-  journal.producers = {deployment.add_port(host, journal.name, Direction::output)};
-  journal.consumers = {deployment.add_port(host, journal.name, Direction::input)};
-  return deployment.add_channel(std::move(journal), find_message_type("bytes"));
+/// The size of each checkpoint that a node's receiving side of the channel keeps, by its number.
+std::map<std::size_t, std::size_t> checkpoint_sizes(const ChannelPlan& channel) {
+  if (channel.shape.kind == ChannelKind::state) {
+    return {{0, state_checkpoint_bytes(channel)}};
+  }
+  std::map<std::size_t, std::size_t> sizes;
+  for (std::size_t consumer = 0; consumer < channel.consumers.size(); ++consumer) {
+    if (channel.durable && !channel.carries_calls() && !channel.shape.consumers[consumer].remote) {
+      sizes[consumer] = stream_checkpoint_bytes(channel);
+    }
+  }
+  return sizes;
 }
 
-class NatsBridge final : public Bridge {
+/// Adds a hidden state channel of `size` bytes, which only `host` writes and reads.
+std::size_t add_checkpoint(Deployment& deployment, std::size_t host, std::size_t channel,
+                           std::size_t number, std::size_t size) {
+  const ChannelPlan& original = deployment.plan.channels[channel];
+  ChannelPlan checkpoint{.name = "takt/checkpoint/" + original.name + "/" + std::to_string(number),
+                         .at = original.at,
+                         .spec = original.spec,
+                         .type = "bytes",
+                         .shape = {.kind = ChannelKind::state, .max_size = size}};
+  checkpoint.producers = {deployment.add_port(host, checkpoint.name, Direction::output)};
+  checkpoint.consumers = {deployment.add_port(host, checkpoint.name, Direction::input)};
+  return deployment.add_channel(std::move(checkpoint), find_message_type("bytes"));
+}
+
+class NatsBridge final : public bridge::LaneBridge {
  public:
   NatsBridge(std::size_t broker, std::size_t process, std::vector<std::size_t> channels)
-      : broker_{broker}, process_{process}, channels_{std::move(channels)} {}
+      : LaneBridge{bridge::FarEnd::broker},
+        broker_{broker},
+        process_{process},
+        channels_{std::move(channels)} {}
 
   /// A client that has failed is still here, and writes to its socket once more as it goes.
   ~NatsBridge() override {
@@ -56,47 +74,24 @@ class NatsBridge final : public Bridge {
   }
 
   std::size_t edit(Deployment& deployment, Diagnostics& /*diagnostics*/) override {
-    nats::keep_openssl_at_exit();  // Before any bridge opens.
-    Plan& plan = deployment.plan;
-    const std::string broker = plan.brokers[broker_].name;
-    const std::size_t host = deployment.add_host(
-        "takt.nats." + broker + "." + plan.processes[process_].name, process_, 1);
+    // OpenSSL must not free its locks at exit, when the library's detached threads may still be
+    // ending. This works only before the process's first use of it, so before any bridge opens.
+    OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
+    const Plan& plan = deployment.plan;
+    const std::string& broker = plan.brokers[broker_].name;
+    const std::size_t host =
+        host_channels(deployment, channels_,
+                      "takt.nats." + broker + "." + plan.processes[process_].name, process_);
     for (const std::size_t index : channels_) {
-      ChannelPlan& channel = plan.channels[index];
-      const bool sends = nats::sends_from(plan, channel, deployment.node());
-      channel.shape = nats::shape_on_node(plan, channel, deployment.node());
-      std::ranges::fill(
-          sends ? deployment.channels[index].consumers : deployment.channels[index].producers,
-          host);
-      if (!sends && may_have_successor(plan, process_)) {
-        for (const auto& [number, size] : nats::journal_sizes(channel)) {
-          journals_[index][number] = add_journal(deployment, host, index, number, size);
+      if (!bridge::sends_from(plan, plan.channels[index], deployment.node()) &&
+          may_have_successor(plan, process_)) {
+        for (const auto& [number, size] : checkpoint_sizes(plan.channels[index])) {
+          checkpoints_[index][number] = add_checkpoint(deployment, host, index, number, size);
         }
       }
     }
-    link_ = deployment.add_link({.peer = broker,
-                                 .broker = true,
-                                 .host = host,
-                                 .figures = {nats::tally_names.begin(), nats::tally_names.end()}});
+    link_ = add_link<Tally>(deployment, broker);
     return host;
-  }
-
-  void open(BridgeContext& context) override try {
-    context_ = &context;
-    spawn_thread("takt-nats", nats::start_library).join();
-    const Deployment& deployment = context.deployment();
-    std::map<std::size_t, nats::LocalChannel> channels;
-    for (const std::size_t index : channels_) {
-      channels[index] = {&context.wiring(index), deployment.channels[index].type};
-      for (const auto& [number, journal] : journals_[index]) {
-        channels[index].journals[number] = &context.wiring(journal);
-      }
-    }
-    client_.emplace(deployment.plan, broker_, deployment.node(), deployment.instance, channels,
-                    *at<nats::Tally>(context.link_figures(link_)), hooks(context));
-    context.keep_running(client_->has_more_to_send());
-  } catch (const std::runtime_error& error) {
-    throw BridgeError{error.what()};
   }
 
   /// The thread is this bridge's alone. The client library writes to its socket there, and starts
@@ -110,61 +105,53 @@ class NatsBridge final : public Bridge {
     pthread_sigmask(SIG_SETMASK, &mask, nullptr);
   }
 
-  bool work() override {
-    constexpr unsigned rounds_between_reviews = 64;
-    const bool progress = client_->work();
-    if (++rounds_ % rounds_between_reviews == 0) {
-      review();
-    }
-    return progress;
-  }
-
-  Time rest() override {
-    const Time due = client_->rest();
-    review();
-    return due;
-  }
-
   void stop() override { client_->stop(); }
   bool drained() override { return client_->drained(); }
 
   void close() override {
     if (client_) {
-      client_->close(context_->deployment().plan.drain);
-      review();
+      disarm();
+      client_->close(context().deployment().plan.drain);
+      context().set_link_up(link_, client_->up());
+      keep_running(is_needed());
       client_.reset();
     }
   }
 
  private:
-  nats::Hooks hooks(BridgeContext& context) {
-    return {.wake = [&context] { context.wake(0); },
-            .arm = [&context](End& end) { context.arm(end, 0); },
-            .log = [&context](const std::string& line) { context.log(line); },
-            // A program that inherited it would be sent this process's calls after its death.
-            .connected =
-                [this](int socket) {
-                  fcntl(socket, F_SETFD, FD_CLOEXEC);
-                  closed_on_fork_.add(socket);
-                },
-            .has_finished = [&context](std::size_t which) { return context.has_finished(which); },
-            .will_restart = [&context] { return context.will_restart(); }};
+  void connect() override try {
+    spawn_thread("takt-nats", start_library).join();
+    client_.emplace(context(), broker_, figures<Tally>(link_));
+    for (const std::size_t index : channels_) {
+      Topic& topic = client_->add_topic(index, channel(index));
+      for (const auto& [number, checkpoint] : checkpoints_[index]) {
+        topic.checkpoints[number] = &context().wiring(checkpoint);
+      }
+    }
+    client_->make_flows();
+    keep_running(is_needed());
+  } catch (const std::runtime_error& error) {
+    throw BridgeError{error.what()};
   }
 
-  void review() {
-    context_->set_link_up(link_, client_->up());
-    context_->keep_running(client_->has_more_to_send());
+  bool poll() override {
+    const bool was_up = client_->up();
+    const bool progress = client_->poll();
+    if (client_->up() != was_up) {
+      context().set_link_up(link_, !was_up);
+    }
+    return progress;
   }
+
+  Time wait(std::vector<End*>& ends) override { return client_->wait(ends); }
+  bool is_needed() override { return client_->has_more_to_send(); }
 
   std::size_t broker_;
   std::size_t process_;
   std::vector<std::size_t> channels_;
-  std::map<std::size_t, std::map<std::size_t, std::size_t>> journals_;  // By channel and number.
+  std::map<std::size_t, std::map<std::size_t, std::size_t>> checkpoints_;  // By channel and number.
   std::size_t link_ = 0;
-  ClosedOnFork closed_on_fork_;
-  BridgeContext* context_ = nullptr;
-  std::optional<nats::Client> client_;
-  unsigned rounds_ = 0;
+  std::optional<Client> client_;
 };
 
 class NatsModule final : public BridgeModule {
@@ -172,7 +159,7 @@ class NatsModule final : public BridgeModule {
   NatsModule() : BridgeModule{"nats"} {}
 
   void check(Plan& plan, Diagnostics& diagnostics) const override {
-    nats::check_brokers(plan, diagnostics);
+    check_brokers(plan, diagnostics);
   }
 
   /// One for each broker in each process of this node that has channels over it.
@@ -198,4 +185,4 @@ class NatsModule final : public BridgeModule {
 NatsModule nats_module;
 
 }  // namespace
-}  // namespace takt::detail
+}  // namespace takt::detail::nats

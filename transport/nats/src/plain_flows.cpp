@@ -10,12 +10,12 @@ namespace {
 class PlainWriter final : public Flow {
  public:
   PlainWriter(const Topic& topic, std::size_t producer, std::size_t consumer)
-      : topic_{topic}, outlet_{topic, producer, consumer} {}
+      : topic_{topic}, encoder_{topic, producer, consumer} {}
 
   bool work(Time /*now*/) override {
-    return publish_from(outlet_, topic_.connection, [this] {
-      const std::string& subject = outlet_.subject();
-      Message message = outlet_.make(subject, nullptr);
+    return publish_from(encoder_, topic_.connection, [this] {
+      const std::string& subject = encoder_.subject();
+      Message message = encoder_.make(subject, nullptr);
       if (!topic_.is_shared()) {
         const std::uint64_t number = ++numbered_[&subject];
         message.set_header(id_header, MessageId{session_, number, number - 1}.text());
@@ -25,22 +25,22 @@ class PlainWriter final : public Flow {
   }
 
   Time wait(std::vector<End*>& ends, Time /*now*/) override {
-    return wait_for_messages(outlet_, topic_.connection, ends);
+    return wait_for_messages(encoder_, topic_.connection, ends);
   }
-  Status outgoing() override { return outlet_.poll(); }
+  Status outgoing() override { return encoder_.poll(); }
 
  private:
   const Topic& topic_;
-  Outlet outlet_;
+  Encoder encoder_;
   std::string session_ = random_name();
-  std::map<const std::string*, std::uint64_t> numbered_;  ///< By the outlet's subject.
+  std::map<const std::string*, std::uint64_t> numbered_;  ///< By the encoder's subject.
 };
 
 class PlainReader final : public Flow {
  public:
-  PlainReader(const Topic& topic, Inlet& inlet, std::size_t consumer)
+  PlainReader(const Topic& topic, std::size_t consumer)
       : tally_{topic.connection.tally},
-        subscriber_{topic, inlet, consumer, topic.subjects_for(consumer),
+        subscriber_{topic, consumer, topic.subjects_for(consumer),
                     topic.is_shared() ? "workers" : nullptr} {}
 
   bool work(Time /*now*/) override {
@@ -50,7 +50,8 @@ class PlainReader final : public Flow {
       tally_.duplicates += verdict.deliver ? 0 : 1;
       tally_.missed += verdict.missed;
       subscriber_.note_gap(verdict.missed);
-      return verdict.deliver ? std::optional{Marks{.missed = verdict.missed}} : std::nullopt;
+      return verdict.deliver ? std::optional{bridge::Record{.missed = verdict.missed}}
+                             : std::nullopt;
     });
   }
 
@@ -71,8 +72,8 @@ FlowPointer make_plain_writer(const Topic& topic, std::size_t producer, std::siz
   return std::make_unique<PlainWriter>(topic, producer, consumer);
 }
 
-FlowPointer make_plain_reader(const Topic& topic, Inlet& inlet, std::size_t consumer) {
-  return std::make_unique<PlainReader>(topic, inlet, consumer);
+FlowPointer make_plain_reader(const Topic& topic, std::size_t consumer) {
+  return std::make_unique<PlainReader>(topic, consumer);
 }
 
 }  // namespace takt::detail::nats

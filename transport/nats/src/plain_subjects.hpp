@@ -13,30 +13,30 @@
 
 namespace takt::detail::nats {
 
-/// Publishes what an outlet has, while the broker is there. `make` may return nothing to send.
+/// Publishes what an encoder has, while the broker is there. `make` may return nothing to send.
 template <class Make>
-bool publish_from(Outlet& outlet, Connection& connection, const Make& make) {
+bool publish_from(Encoder& encoder, Connection& connection, const Make& make) {
   std::size_t count = 0;
-  for (; count < batch_size && connection.up() && outlet.acquire(); ++count) {
+  for (; count < batch_size && connection.up() && encoder.peek(); ++count) {
     const std::optional<Message> message = make();
     if (!message) {
       ++connection.tally.discarded;
-      outlet.drop();
+      encoder.drop();
       continue;
     }
-    outlet.release();  // First, so that no successor of this process sends it again.
+    encoder.pop();  // First, so that no successor of this process sends it again.
     if (!connection.publish(*message)) {
       ++connection.tally.discarded;
-      outlet.note_lost();
+      encoder.note_lost();
     }
   }
   return count > 0;
 }
 
-inline Time wait_for_messages(const Outlet& outlet, const Connection& connection,
+inline Time wait_for_messages(const Encoder& encoder, const Connection& connection,
                               std::vector<End*>& ends) {
   if (connection.up()) {
-    ends.push_back(&outlet.end());
+    ends.push_back(&encoder.end());
   }
   return never;
 }
@@ -44,11 +44,11 @@ inline Time wait_for_messages(const Outlet& outlet, const Connection& connection
 /// Passes a subscription's messages to an input. While that is full they wait in the mailbox.
 class Subscriber {
  public:
-  Subscriber(const Topic& topic, Inlet& inlet, std::size_t consumer, const std::string& subject,
+  Subscriber(const Topic& topic, std::size_t consumer, const std::string& subject,
              const char* queue_group)
       : mailbox{topic.connection, limit(topic), subject, queue_group},
         topic_{topic},
-        inlet_{inlet},
+        decoder_{topic, consumer},
         consumer_{consumer} {}
 
   /// How many messages may wait.
@@ -60,7 +60,7 @@ class Subscriber {
   bool pass_on(const Mark& mark, const Sort& sort = {}) {
     if (const std::uint64_t overflow = mailbox.take_overflow(); overflow > 0) {
       topic_.connection.tally.overflowed += overflow;
-      topic_.note_lost(consumer_, overflow);
+      topic_.lanes.note_lost(consumer_, overflow);
       lost_before_gaps_ += overflow;
     }
     if (!is_held_up()) {
@@ -69,11 +69,11 @@ class Subscriber {
     }
     std::size_t count = 0;
     for (; count < batch_size && next_ < queue_.size(); ++count, ++next_) {
-      marks_ = marks_ ? marks_ : mark(queue_[next_]);
-      if (marks_ && inlet_.offer(queue_[next_], consumer_, *marks_) == Inlet::Result::full) {
+      record_ = record_ ? record_ : mark(queue_[next_]);
+      if (record_ && decoder_.offer(queue_[next_], *record_) == Delivered::full) {
         break;
       }
-      marks_.reset();
+      record_.reset();
     }
     return count > 0;
   }
@@ -82,14 +82,14 @@ class Subscriber {
   void note_gap(std::uint64_t missed) {
     const std::uint64_t counted = std::min(missed, lost_before_gaps_);
     lost_before_gaps_ -= counted;
-    topic_.note_lost(consumer_, missed - counted);
+    topic_.lanes.note_lost(consumer_, missed - counted);
   }
 
   bool is_held_up() const { return next_ < queue_.size(); }
 
   void wait(std::vector<End*>& ends) const {
     if (is_held_up()) {
-      wait_for_room(inlet_, ends);
+      decoder_.wait_for_room(ends);
     }
   }
 
@@ -97,11 +97,11 @@ class Subscriber {
 
  private:
   const Topic& topic_;
-  Inlet& inlet_;
+  Decoder decoder_;
   std::size_t consumer_;
   std::vector<Message> queue_;
   std::size_t next_ = 0;
-  std::optional<Marks> marks_;
+  std::optional<bridge::Record> record_;
   std::uint64_t lost_before_gaps_ = 0;  ///< Overflowed, and not yet seen as a gap.
 };
 

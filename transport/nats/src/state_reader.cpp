@@ -4,7 +4,7 @@
 #include <map>
 #include <utility>
 
-#include "journal.hpp"
+#include "checkpoint.hpp"
 #include "puller.hpp"
 #include "subjects.hpp"
 
@@ -21,17 +21,17 @@ constexpr std::size_t most_set_aside = 64;
 /// the bucket's copy of it does not take its place, and nor does a value that was set aside.
 class StateReader final : public Flow {
  public:
-  StateReader(const Topic& topic, Inlet& inlet)
+  explicit StateReader(const Topic& topic)
       : topic_{topic},
-        inlet_{inlet},
+        decoder_{topic, 0},
         puller_{topic,
                 {.name = random_name(),
                  .filter = topic.root() + ".>",
                  .start = js_DeliverLastPerSubject,
                  .window = topic.window(),
                  .temporary = true}},
-        journal_{topic.journal(0)} {
-    resume(journal_.read());
+        checkpoint_{topic.checkpoint(0)} {
+    resume(checkpoint_.read());
   }
 
   bool work(Time now) override {
@@ -63,10 +63,10 @@ class StateReader final : public Flow {
     std::optional<Message> value;
   };
 
-  /// The journal's numbers are `set_aside_count_` and `reads_before_`. Its handovers are the values
-  /// that were set aside, which have no count, then the current one, and then the next.
-  void resume(Journal::Contents earlier) {
-    const ChannelCounts counts = topic_.local.wiring->counts();
+  /// The checkpoint's numbers are `set_aside_count_` and `reads_before_`. Its handovers are the
+  /// values that were set aside, which have no count, then the current one, and then the next.
+  void resume(Checkpoint::Contents earlier) {
+    const ChannelCounts counts = topic_.lanes.wiring.counts();
     bool all_shown = true;
     for (Handover& handover : earlier.handovers) {
       if (handover.count == 0) {
@@ -130,25 +130,25 @@ class StateReader final : public Flow {
       return false;
     }
     Key& key = *unshown_.front();
-    const ChannelCounts counts = topic_.local.wiring->counts();
+    const ChannelCounts counts = topic_.lanes.wiring.counts();
     Handover next{key.stored, counts.sent + 1, std::string{key.value->subject()}};
     if ((keys_.size() > 1 || next.subject != current_.subject) && !have_all_read(counts)) {
       return false;
     }
     note_set_aside(counts);
-    Journal::Contents contents{{set_aside_count_}, set_aside_};
+    Checkpoint::Contents contents{{set_aside_count_}, set_aside_};
     std::ranges::transform(counts.consumers, std::back_inserter(contents.numbers), reads);
     if (current_.count > 0) {
       contents.handovers.push_back(current_);
     }
     contents.handovers.push_back(next);
-    journal_.write(contents);
+    checkpoint_.write(contents);
 
-    const Inlet::Result result = inlet_.offer(*key.value, 0, {});
-    if (result == Inlet::Result::full) {
+    const Delivered result = decoder_.offer(*key.value, {});
+    if (result == Delivered::full) {
       return false;
     }
-    if (result == Inlet::Result::taken) {
+    if (result == Delivered::taken) {
       reads_before_.assign(contents.numbers.begin() + 1, contents.numbers.end());
       current_ = std::move(next);
       has_shown_ = true;
@@ -163,9 +163,9 @@ class StateReader final : public Flow {
   }
 
   const Topic& topic_;
-  Inlet& inlet_;
+  Decoder decoder_;
   Puller puller_;
-  Journal journal_;
+  Checkpoint checkpoint_;
   std::map<std::string, Key> keys_;
   std::deque<Key*> unshown_;
   Handover current_;                         ///< What the local channel holds.
@@ -178,12 +178,12 @@ class StateReader final : public Flow {
 
 }  // namespace
 
-std::size_t state_journal_bytes(const ChannelPlan& channel) {
-  return Journal::bytes(1 + channel.consumers.size(), most_set_aside + 2);
+std::size_t state_checkpoint_bytes(const ChannelPlan& channel) {
+  return Checkpoint::bytes(1 + channel.consumers.size(), most_set_aside + 2);
 }
 
-FlowPointer make_state_reader(const Topic& topic, Inlet& inlet) {
-  return std::make_unique<StateReader>(topic, inlet);
+FlowPointer make_state_reader(const Topic& topic) {
+  return std::make_unique<StateReader>(topic);
 }
 
 }  // namespace takt::detail::nats

@@ -34,12 +34,12 @@ Puller::Options reader_options(const Topic& topic, std::size_t consumer) {
 /// redelivery is dropped.
 class StreamReader final : public Flow {
  public:
-  StreamReader(const Topic& topic, Inlet& inlet, std::size_t consumer)
+  StreamReader(const Topic& topic, std::size_t consumer)
       : topic_{topic},
-        inlet_{inlet},
+        decoder_{topic, consumer},
         consumer_{consumer},
         puller_{topic, reader_options(topic, consumer)},
-        acknowledgements_{topic, inlet, consumer, puller_} {}
+        acknowledgements_{topic, decoder_, consumer, puller_} {}
 
   bool work(Time now) override {
     std::vector<Pulled> pulled = puller_.take(now);
@@ -78,7 +78,7 @@ class StreamReader final : public Flow {
     // A signal for every message would cost the input a system call, so it is asked for only when
     // the flow stands still without it.
     if (!arrived_.empty() || 2 * held() > puller_.options().window) {
-      wait_for_room(inlet_, ends);
+      decoder_.wait_for_room(ends);
     }
     return std::min(puller_.wait(now), after(now, handled_poll));
   }
@@ -91,7 +91,7 @@ class StreamReader final : public Flow {
   void close() override {
     acknowledgements_.send();
     // Jobs that stay in the lanes for a successor are not handed back.
-    if (topic_.is_shared() && !topic_.connection.hooks.will_restart()) {
+    if (topic_.is_shared() && !topic_.connection.context.will_restart()) {
       answer_all("-NAK");
     }
     arrived_.clear();
@@ -139,16 +139,16 @@ class StreamReader final : public Flow {
                     : order_.judge(pulled.message.subject(), pulled.message.header(id_header));
       topic_.connection.tally.duplicates += verdict->deliver ? 0 : 1;
       topic_.connection.tally.missed += verdict->missed;
-      topic_.note_lost(consumer_, verdict->missed);
+      topic_.lanes.note_lost(consumer_, verdict->missed);
     }
-    std::optional<Marks> marks;
+    std::optional<bridge::Record> record;
     if (verdict->deliver) {
       const bool again = topic_.is_shared()
                              ? pulled.repeated
                              : verdict->maybe_repeated || pulled.place <= doubtful_until_;
-      marks = {.missed = verdict->missed, .redelivered = again};
+      record = bridge::Record{.redelivered = again, .missed = verdict->missed};
     }
-    if (acknowledgements_.hand_over(pulled, marks) == Inlet::Result::full) {
+    if (acknowledgements_.hand_over(pulled, record) == Delivered::full) {
       return false;
     }
     pass(pulled.place);
@@ -210,7 +210,7 @@ class StreamReader final : public Flow {
   }
 
   const Topic& topic_;
-  Inlet& inlet_;
+  Decoder decoder_;
   std::size_t consumer_;
   Puller puller_;
   OrderCheck order_;
@@ -231,8 +231,8 @@ class StreamReader final : public Flow {
 
 }  // namespace
 
-FlowPointer make_stream_reader(const Topic& topic, Inlet& inlet, std::size_t consumer) {
-  return std::make_unique<StreamReader>(topic, inlet, consumer);
+FlowPointer make_stream_reader(const Topic& topic, std::size_t consumer) {
+  return std::make_unique<StreamReader>(topic, consumer);
 }
 
 }  // namespace takt::detail::nats

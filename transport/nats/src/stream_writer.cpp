@@ -21,7 +21,7 @@ class StreamWriter final : public Flow {
   StreamWriter(const Topic& topic, std::size_t producer, std::size_t consumer)
       : topic_{topic},
         connection_{topic.connection},
-        outlet_{topic, producer, consumer},
+        encoder_{topic, producer, consumer},
         // One at a time keeps state in order, and lets newer values replace those that wait.
         window_{topic.is_state() ? 1 : topic.window()},
         ordered_{!topic.is_state() && !topic.is_shared()},
@@ -52,12 +52,12 @@ class StreamWriter final : public Flow {
       return connection_.up() ? retry_at_ : never;
     }
     if (may_take()) {
-      ends.push_back(&outlet_.end());
+      ends.push_back(&encoder_.end());
     }
     return sent_ > 0 ? deadline_ : never;
   }
 
-  Status outgoing() override { return pending_.empty() ? outlet_.poll() : Status::ok; }
+  Status outgoing() override { return pending_.empty() ? encoder_.poll() : Status::ok; }
 
  private:
   /// The messages of one subject, which are numbered for its consumers.
@@ -98,16 +98,16 @@ class StreamWriter final : public Flow {
   }
 
   bool take_one() {
-    if (!may_take() || !outlet_.acquire()) {
+    if (!may_take() || !encoder_.peek()) {
       return false;
     }
-    const std::string& subject = outlet_.subject();
+    const std::string& subject = encoder_.subject();
     Track& track = tracks_[&subject];
     const std::string reply = answers_.inbox(std::to_string(first_ + pending_.size()));
-    pending_.push_back({outlet_.make(subject, reply.c_str()), &track, ++track.numbered});
+    pending_.push_back({encoder_.make(subject, reply.c_str()), &track, ++track.numbered});
     set_id(pending_.back());
     ++connection_.tally.unconfirmed;  // Before it leaves its lane, in case this process dies.
-    outlet_.release();
+    encoder_.pop();
     return true;
   }
 
@@ -192,11 +192,11 @@ class StreamWriter final : public Flow {
 
   const Topic& topic_;
   Connection& connection_;
-  Outlet outlet_;
+  Encoder encoder_;
   std::size_t window_;
   bool ordered_;
   Mailbox answers_;
-  std::unordered_map<const std::string*, Track> tracks_;  ///< By the outlet's subject.
+  std::unordered_map<const std::string*, Track> tracks_;  ///< By the encoder's subject.
   std::deque<Pending> pending_;
   std::uint64_t first_ = 1;  ///< Ends the reply subject of the oldest; the others count on.
   std::size_t sent_ = 0;     ///< Of those pending, since it last started again.

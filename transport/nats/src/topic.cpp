@@ -43,19 +43,13 @@ natsStatus add_stream(const Topic& topic, jsErrCode& code) {
 
 }  // namespace
 
-Wiring* Topic::journal(std::size_t number) const {
-  const auto found = local.journals.find(number);
-  return found != local.journals.end() ? found->second : nullptr;
+Wiring* Topic::checkpoint(std::size_t number) const {
+  const auto found = checkpoints.find(number);
+  return found != checkpoints.end() ? found->second : nullptr;
 }
 
 bool Topic::has_finished(std::size_t consumer) const {
-  return connection.hooks.has_finished(plan.ports[channel.consumers[consumer]].component);
-}
-
-void Topic::note_lost(std::size_t consumer, std::uint64_t more) const {
-  if (more > 0) {
-    local.wiring->note_lost_on_links(consumer, lost[consumer] += more);
-  }
+  return connection.context.has_finished(plan.ports[channel.consumers[consumer]].component);
 }
 
 std::size_t Topic::window() const {
@@ -63,7 +57,7 @@ std::size_t Topic::window() const {
   const std::size_t bytes = std::min(std::size_t{16} << 20, connection.broker.stream_size / 4);
   constexpr std::size_t subject_and_headers = 256;
   return std::clamp<std::size_t>(
-      bytes / (largest_message(local.wiring->shape()) + subject_and_headers), 4, 1024);
+      bytes / (largest_message(lanes.wiring.shape()) + subject_and_headers), 4, 1024);
 }
 
 std::string Topic::root() const {

@@ -2,10 +2,11 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <string>
-#include <vector>
 
-#include <takt/transport/nats/detail/client.hpp>
+#include <takt/message/detail/message_type.hpp>
+#include <takt/transport/bridge/detail/stand_ins.hpp>
 
 #include "connection.hpp"
 
@@ -18,10 +19,11 @@ struct Topic {
   Connection& connection;
   const Plan& plan;
   const ChannelPlan& channel;
-  LocalChannel local;
+  const MessageType& type;
+  bridge::BridgedChannel& lanes;
   std::string instance;
-  /// For each consumer, with what earlier lives of this process have counted.
-  mutable std::vector<std::uint64_t> lost = local.wiring->counts().lost_on_links;
+  /// As checkpoint_sizes() numbers them. There are none if this process can have no successor.
+  std::map<std::size_t, Wiring*> checkpoints;
 
   bool is_state() const { return channel.shape.kind == ChannelKind::state; }
   /// The local lanes have another `delivery` than the channel.
@@ -32,11 +34,9 @@ struct Topic {
   }
 
   /// Null if this process keeps none.
-  Wiring* journal(std::size_t number) const;
+  Wiring* checkpoint(std::size_t number) const;
   /// Whether the component of that local consumer takes no more messages.
   bool has_finished(std::size_t consumer) const;
-  /// So many more messages will never reach that consumer's lanes.
-  void note_lost(std::size_t consumer, std::uint64_t more) const;
 
   /// How many messages may be under way at a time.
   std::size_t window() const;

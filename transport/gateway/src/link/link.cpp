@@ -26,9 +26,7 @@ Link::Link(const Identity& self, LinkSpec spec, LinkEvents events, std::uint64_t
         "the channels and types shared with node {} take {} bytes to describe; the limit is {}",
         quote(peer()), hello_.ByteSizeLong(), max_frame_size)};
   }
-  if (const std::uint64_t lost = counts_.unconfirmed; lost > 0) {
-    counts_.possibly_lost += lost;
-    counts_.unconfirmed = 0;
+  if (const std::uint64_t lost = counts_.give_up_unconfirmed(); lost > 0) {
     events_.note(
         fmt::format("up to {} messages were on the link with node {} when this process died", lost,
                     quote(peer())));

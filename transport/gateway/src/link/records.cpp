@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 #include <google/protobuf/io/coded_stream.h>
-#include <google/protobuf/wire_format_lite.h>
 
 #include <algorithm>
 #include <climits>
@@ -16,26 +15,39 @@ namespace {
 
 using CodedInput = google::protobuf::io::CodedInputStream;
 using CodedOutput = google::protobuf::io::CodedOutputStream;
-using WireFormat = google::protobuf::internal::WireFormatLite;
 
 constexpr std::size_t longest_length = 5;
 
+/// The low three bits of a field's tag. The rest is the field's number.
+enum class WireType : std::uint8_t { varint, fixed64, bytes, group_start, group_end, fixed32 };
+
+constexpr std::uint32_t tag_of(int field, WireType type) {
+  return static_cast<std::uint32_t>(field) << 3 | static_cast<std::uint32_t>(type);
+}
 constexpr std::uint32_t varint_tag(int field) {
-  return WireFormat::MakeTag(field, WireFormat::WIRETYPE_VARINT);
+  return tag_of(field, WireType::varint);
 }
 constexpr std::uint32_t time_tag(int field) {
-  return WireFormat::MakeTag(field, WireFormat::WIRETYPE_FIXED64);
+  return tag_of(field, WireType::fixed64);
 }
 constexpr std::uint32_t bytes_tag(int field) {
-  return WireFormat::MakeTag(field, WireFormat::WIRETYPE_LENGTH_DELIMITED);
+  return tag_of(field, WireType::bytes);
+}
+
+std::uint8_t* put_varint(int field, std::uint64_t value, std::uint8_t* out) {
+  return CodedOutput::WriteVarint64ToArray(value,
+                                           CodedOutput::WriteTagToArray(varint_tag(field), out));
 }
 
 std::uint8_t* put_number(int field, std::uint64_t value, std::uint8_t* out) {
-  return value == 0 ? out : WireFormat::WriteUInt64ToArray(field, value, out);
+  return value == 0 ? out : put_varint(field, value, out);
 }
 
 std::uint8_t* put_time(int field, const std::optional<Time>& time, std::uint8_t* out) {
-  return time ? WireFormat::WriteSFixed64ToArray(field, time->count(), out) : out;
+  return time ? CodedOutput::WriteLittleEndian64ToArray(
+                    static_cast<std::uint64_t>(time->count()),
+                    CodedOutput::WriteTagToArray(time_tag(field), out))
+              : out;
 }
 
 bool get_time(CodedInput& in, std::optional<Time>& time) {
@@ -82,6 +94,36 @@ bool get_packed(CodedInput& in, Bytes body, std::vector<std::uint32_t>& numbers)
   return good;
 }
 
+/// Passes over a field that a later version of the protocol may have added.
+bool skip_field(CodedInput& in, Bytes body, std::uint32_t tag) {
+  const int field = static_cast<int>(tag >> 3);
+  if (field == 0) {
+    return false;
+  }
+  std::uint64_t number = 0;
+  Bytes bytes;
+  switch (static_cast<WireType>(tag & 7)) {
+    case WireType::varint:
+      return in.ReadVarint64(&number);
+    case WireType::fixed64:
+      return in.Skip(8);
+    case WireType::fixed32:
+      return in.Skip(4);
+    case WireType::bytes:
+      return get_bytes(in, body, bytes);
+    case WireType::group_start: {
+      bool good = in.IncrementRecursionDepth();
+      while (good && (tag = in.ReadTag()) != tag_of(field, WireType::group_end)) {
+        good = skip_field(in, body, tag);
+      }
+      in.DecrementRecursionDepth();
+      return good;
+    }
+    default:
+      return false;
+  }
+}
+
 bool get_field(CodedInput& in, Bytes body, Record& record, std::vector<std::uint32_t>& to) {
   switch (const std::uint32_t tag = in.ReadTag()) {
     case bytes_tag(wire::Record::kPayloadFieldNumber):
@@ -107,7 +149,7 @@ bool get_field(CodedInput& in, Bytes body, Record& record, std::vector<std::uint
     case varint_tag(wire::Record::kTakenBeforeFieldNumber):
       return in.ReadVarint64(&record.taken_before);
     default:
-      return WireFormat::SkipField(&in, tag);
+      return skip_field(in, body, tag);
   }
 }
 
@@ -156,7 +198,7 @@ Bytes write_record_head(const Record& record, std::span<std::byte> buffer) {
   out = put_time(wire::Record::kDeadlineFieldNumber, record.deadline, out);
   out = put_number(wire::Record::kTakenBeforeFieldNumber, record.taken_before, out);
   for (const std::uint32_t consumer : record.to) {
-    out = WireFormat::WriteUInt32ToArray(wire::Record::kToFieldNumber, consumer, out);
+    out = put_varint(wire::Record::kToFieldNumber, consumer, out);
   }
   const auto payload_size = static_cast<std::uint32_t>(record.payload.size());
   out = CodedOutput::WriteTagToArray(bytes_tag(wire::Record::kPayloadFieldNumber), out);

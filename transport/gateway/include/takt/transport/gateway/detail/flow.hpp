@@ -1,73 +1,22 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
 #include <memory>
-#include <optional>
-#include <span>
 #include <string>
 #include <vector>
 
 #include <takt/core/policies.hpp>
-#include <takt/core/time.hpp>
 #include <takt/message/detail/message_type.hpp>
-
-// A flow is one ordered stream of a channel's messages over one link. It is all that a link knows
-// of channels: records leave a Source on one node and enter a Sink on the other.
+#include <takt/transport/bridge/detail/record.hpp>
 
 namespace takt::detail::gateway {
 
-using Bytes = std::span<const std::byte>;
+using bridge::Bytes;
+using bridge::Record;
+using bridge::Sink;
+using bridge::Source;
 
-struct Record {
-  enum class Kind : std::uint8_t {
-    message,
-    advance,  ///< No later message has a stamp before `stamp`.
-    end,      ///< The producer has closed.
-  };
-
-  Kind kind = Kind::message;
-  std::optional<Time> sent_at;
-  std::optional<Time> stamp;
-  std::uint64_t call = 0;
-  std::uint64_t missed = 0;
-  std::uint32_t producer = 0;         ///< An index into FlowSpec::producers.
-  std::span<const std::uint32_t> to;  ///< Indices into FlowSpec::consumers.
-  Bytes payload;
-  std::optional<Time> deadline;  ///< Of a request.
-  /// On a session's first message: how many its source gave to earlier sessions.
-  std::uint64_t taken_before = 0;
-};
-
-class Source {
- public:
-  virtual ~Source() = default;
-
-  /// Fills in the next record, if there is one. The next call is then pop(), which ends its life.
-  virtual bool peek(Record& record) = 0;
-  virtual void pop() = 0;
-  /// In place of pop(), for a record that the other node has no use for.
-  virtual void drop() { pop(); }
-  /// Follows each burst of calls to peek() and pop().
-  virtual void flush() {}
-  /// Whether a message or the end is waiting.
-  virtual bool has_more() = 0;
-  /// The other end starts afresh: says again what still holds, such as a state's value or the end.
-  virtual void repeat() = 0;
-};
-
-class Sink {
- public:
-  enum class Result : std::uint8_t { taken, full, discarded };
-
-  virtual ~Sink() = default;
-
-  /// After `full`, the same record is offered again.
-  virtual Result offer(const Record& record) = 0;
-  /// Follows each burst of offers.
-  virtual void flush() {}
-};
-
+/// What the two ends of a link must agree on about one flow.
 struct FlowSpec {
   std::string channel;
   std::string producer;  ///< Empty if each record names one of `producers`.

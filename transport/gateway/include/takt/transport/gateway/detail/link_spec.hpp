@@ -10,6 +10,7 @@
 
 #include <takt/core/detail/figure.hpp>
 #include <takt/core/time.hpp>
+#include <takt/transport/bridge/detail/link_figures.hpp>
 #include <takt/transport/gateway/detail/flow.hpp>
 
 namespace takt::detail::gateway {
@@ -29,31 +30,19 @@ enum class Parting : std::uint8_t {
   finished,  ///< Its consumers are done, so messages for it are discarded and counted.
 };
 
-/// Its members are those of `link_figure_names`, in that order.
-struct LinkCounts {
-  using Count = Figure<std::uint64_t>;
-
-  Count connections;
+/// `possibly_lost` includes what was unread behind the link. `discarded` counts the messages for a
+/// node that has finished or lacks the port, and those whose stream had ended.
+struct LinkCounts : bridge::LinkFigures {
   Count restarts;  ///< Of the other node.
-  Count messages_sent;
-  Count messages_received;
   Count bytes_sent;
   Count bytes_received;
-  /// An upper bound on the messages that were on their way or unread when either end died.
-  Count possibly_lost;
-  /// Messages for a node that has finished or lacks the port, or whose stream had ended.
-  Count discarded;
-  Count unconfirmed;  ///< Taken from their channels, and not yet known to have been delivered.
   Figure<Duration> clock_offset;  ///< The other node's clock minus this one's.
   Figure<Duration> clock_uncertainty;
   Figure<Duration> round_trip;
-};
 
-inline constexpr std::array link_figure_names{
-    "connections", "restarts",        "messages_sent",        "messages_received",
-    "bytes_sent",  "bytes_received",  "possibly_lost",        "discarded",
-    "unconfirmed", "clock_offset_ns", "clock_uncertainty_ns", "round_trip_ns"};
-static_assert(sizeof(LinkCounts) == link_figure_names.size() * sizeof(Word));
+  static constexpr std::array own_names{"restarts",        "bytes_sent",           "bytes_received",
+                                        "clock_offset_ns", "clock_uncertainty_ns", "round_trip_ns"};
+};
 
 /// A node, as it presents itself to every other.
 struct Identity {

@@ -1,37 +1,21 @@
 #pragma once
 
 #include <cstddef>
-#include <memory>
+#include <cstdint>
 #include <optional>
 #include <vector>
 
-#include <takt/core/detail/wiring.hpp>
-#include <takt/transport/gateway/detail/flow.hpp>
-#include <takt/transport/gateway/detail/routes.hpp>
+#include <takt/transport/bridge/detail/record.hpp>
+#include <takt/transport/bridge/detail/routes.hpp>
+#include <takt/transport/bridge/detail/stand_ins.hpp>
 
-namespace takt::detail::gateway {
-
-/// The local end of a producer on another node. Under unicast several flows feed it, and what it
-/// promises is the least that they do.
-struct StandIn {
-  std::unique_ptr<Sender> sender;
-  std::vector<Time> promises;  ///< One for each flow: `never` once that has ended.
-};
-
-/// What the flows into one channel share.
-struct Arrivals {
-  explicit Arrivals(const ChannelShape& shape)
-      : stand_ins(shape.producers), lost(shape.consumers.size()) {}
-
-  std::vector<StandIn> stand_ins;   ///< For each producer.
-  std::vector<std::uint64_t> lost;  ///< For each consumer, the sum over its flows.
-};
+namespace takt::detail::bridge {
 
 /// Puts a route's messages into local lanes, in the place of its producers.
 class LaneSink final : public Sink {
  public:
-  /// `arrivals` outlives this.
-  LaneSink(Wiring& wiring, const Route& route, Arrivals& arrivals);
+  /// `channel` outlives this.
+  LaneSink(BridgedChannel& channel, const Route& route);
 
   Result offer(const Record& record) override;
   void flush() override;
@@ -46,8 +30,7 @@ class LaneSink final : public Sink {
   /// The flow has lost at least `total` messages since this node's memory was made.
   void note_lost(std::uint64_t total);
 
-  Wiring* wiring_;
-  Arrivals* arrivals_;
+  BridgedChannel* channel_;
   std::vector<std::size_t> losers_;  ///< The consumers for whom a lost message counts.
   std::uint64_t arrived_ = 0;
   std::uint64_t lost_ = 0;
@@ -63,4 +46,4 @@ class LaneSink final : public Sink {
   std::size_t burst_bytes_ = 0;
 };
 
-}  // namespace takt::detail::gateway
+}  // namespace takt::detail::bridge

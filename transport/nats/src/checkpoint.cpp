@@ -1,4 +1,4 @@
-#include "journal.hpp"
+#include "checkpoint.hpp"
 
 #include <algorithm>
 #include <cstring>
@@ -27,14 +27,14 @@ std::uint64_t take_word(std::string_view& rest) {
 
 }  // namespace
 
-std::size_t Journal::bytes(std::size_t numbers, std::size_t handovers) {
+std::size_t Checkpoint::bytes(std::size_t numbers, std::size_t handovers) {
   return (1 + numbers + 3 * handovers) * sizeof(std::uint64_t) + handovers * longest_subject;
 }
 
-Journal::Journal(Wiring* wiring)
+Checkpoint::Checkpoint(Wiring* wiring)
     : wiring_{wiring}, sender_{wiring != nullptr ? wiring->sender(0) : nullptr} {}
 
-Journal::Contents Journal::read() const {
+Checkpoint::Contents Checkpoint::read() const {
   Contents contents;
   const std::unique_ptr<Receiver> receiver = sender_ ? wiring_->receiver(0) : nullptr;
   if (!receiver || receiver->acquire() != Status::ok) {
@@ -55,7 +55,7 @@ Journal::Contents Journal::read() const {
   return contents;
 }
 
-void Journal::write(const Contents& contents) {
+void Checkpoint::write(const Contents& contents) {
   if (!sender_) {
     return;
   }

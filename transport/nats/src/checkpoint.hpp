@@ -15,7 +15,7 @@ namespace takt::detail::nats {
 struct Handover {
   std::int64_t id = 0;      ///< Tells it from the stream's other messages.
   std::uint64_t count = 0;  ///< The local channel's `sent`, once the message is there.
-  std::string subject;      ///< The journal keeps only the first `longest_subject` bytes.
+  std::string subject;      ///< The checkpoint keeps only the first `longest_subject` bytes.
 };
 
 /// What a reader has handed over. After a restart those messages are still in the local channel, or
@@ -23,7 +23,7 @@ struct Handover {
 ///
 /// It lies in a hidden state channel, so a write is whole or absent whenever the process dies. A
 /// handover is written before its message is sent, and its `count` tells whether that happened.
-class Journal {
+class Checkpoint {
  public:
   static constexpr std::size_t longest_subject = 768;
 
@@ -36,7 +36,7 @@ class Journal {
   static std::size_t bytes(std::size_t numbers, std::size_t handovers);
 
   /// `wiring` is null if this process can have no successor. Nothing is kept then.
-  explicit Journal(Wiring* wiring);
+  explicit Checkpoint(Wiring* wiring);
 
   /// What the predecessor last wrote, or nothing.
   Contents read() const;

@@ -1,20 +1,28 @@
 #include <algorithm>
 #include <utility>
 
-#include <takt/transport/gateway/detail/lane_source.hpp>
+#include <takt/transport/bridge/detail/lane_source.hpp>
 
-namespace takt::detail::gateway {
+namespace takt::detail::bridge {
+namespace {
 
-LaneSource::LaneSource(Wiring& wiring, Route route)
+std::unique_ptr<Receiver> receiver_for(Wiring& wiring, const Route& route) {
+  return has_distributor(wiring.shape())
+             ? wiring.receiver(route.consumers.front())
+             : wiring.bridge_receiver(route.producers.front(), route.consumers.front());
+}
+
+}  // namespace
+
+LaneSource::LaneSource(const BridgedChannel& channel, Route route)
     : route_{std::move(route)},
-      receiver_{has_distributor(wiring.shape())
-                    ? wiring.receiver(route_.consumers.front())
-                    : wiring.bridge_receiver(route_.producers.front(), route_.consumers.front())},
-      state_{wiring.shape().kind == ChannelKind::state},
-      multicast_{wiring.shape().delivery == Delivery::multicast},
-      by_timestamp_{wiring.shape().order == Order::timestamp},
-      taken_{wiring.counts().received_by(route_.consumers.front(), route_.producers)},
-      value_{state_ ? largest_message(wiring.shape()) : 0} {
+      receiver_{receiver_for(channel.wiring, route_)},
+      keeps_value_{channel.wiring.shape().kind == ChannelKind::state &&
+                   channel.far_end == FarEnd::node},
+      multicast_{channel.wiring.shape().delivery == Delivery::multicast},
+      by_timestamp_{channel.wiring.shape().order == Order::timestamp},
+      taken_{channel.wiring.counts().received_by(route_.consumers.front(), route_.producers)},
+      value_{keeps_value_ ? largest_message(channel.wiring.shape()) : 0} {
   receiver_->defer_signals();
   to_.reserve(route_.consumers.size());
 }
@@ -22,11 +30,14 @@ LaneSource::LaneSource(Wiring& wiring, Route route)
 bool LaneSource::peek(Record& record) {
   starved_ = false;
   peeked_ = Record::Kind::message;
-  const Status status = state_ ? refresh_value() : receiver_->acquire();
-  if (status == Status::ok && !state_) {
+  const Status status = keeps_value_ ? refresh_value() : receiver_->acquire();
+  if (status == Status::ok && !keeps_value_) {
     describe_held(record);
     record.taken_before = starts_session_ ? taken_ : 0;
     return true;
+  }
+  if (status == Status::unchanged && !keeps_value_) {
+    receiver_->release();
   }
   if (value_unsent_) {
     record = last_value_;
@@ -48,7 +59,7 @@ bool LaneSource::peek(Record& record) {
 }
 
 void LaneSource::pop() {
-  if (peeked_ == Record::Kind::message && !state_) {
+  if (peeked_ == Record::Kind::message && !keeps_value_) {
     receiver_->release();
     ++taken_;
     starts_session_ = false;
@@ -58,7 +69,7 @@ void LaneSource::pop() {
 }
 
 void LaneSource::drop() {
-  if (peeked_ == Record::Kind::message && !state_) {
+  if (peeked_ == Record::Kind::message && !keeps_value_) {
     receiver_->drop();
   } else {
     pop();
@@ -85,7 +96,11 @@ void LaneSource::describe_held(Record& record) {
       to_.push_back(i);
     }
   }
-  record = {.call = held.call, .missed = held.info.missed, .to = to_, .payload = held.bytes()};
+  record = {.instance = held.info.instance,
+            .call = held.call,
+            .missed = held.info.missed,
+            .to = to_,
+            .payload = held.bytes()};
   if (held.info.timed) {
     record.sent_at = held.info.sent_at;
     promised_ = std::max(promised_, held.info.stamp);
@@ -118,4 +133,4 @@ Status LaneSource::refresh_value() {
   return status;
 }
 
-}  // namespace takt::detail::gateway
+}  // namespace takt::detail::bridge

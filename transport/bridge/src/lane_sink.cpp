@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <utility>
 
-#include <takt/transport/gateway/detail/lane_sink.hpp>
+#include <takt/transport/bridge/detail/lane_sink.hpp>
 
-namespace takt::detail::gateway {
+namespace takt::detail::bridge {
 namespace {
 
 /// A sleeping consumer hears of a burst after about as long as a wake-up takes. A message costs as
@@ -13,13 +13,11 @@ constexpr std::size_t message_weight = 192;
 
 }  // namespace
 
-LaneSink::LaneSink(Wiring& wiring, const Route& route, Arrivals& arrivals)
-    : wiring_{&wiring},
-      arrivals_{&arrivals},
-      losers_{route.consumers},
-      delivery_{wiring.shape().delivery} {
+LaneSink::LaneSink(BridgedChannel& channel, const Route& route)
+    : channel_{&channel}, losers_{route.consumers}, delivery_{channel.wiring.shape().delivery} {
+  Wiring& wiring = channel.wiring;
   for (const std::size_t producer : route.producers) {
-    StandIn& stand_in = *producers_.emplace_back(&arrivals.stand_ins[producer]);
+    StandIn& stand_in = *producers_.emplace_back(&channel.stand_ins[producer]);
     if (!stand_in.sender) {
       stand_in.sender = wiring.sender(producer);
       stand_in.sender->defer_signals();
@@ -54,7 +52,9 @@ Sink::Result LaneSink::offer(const Record& record) {
                                            .arrived_at = arrived_at_,
                                            .call = record.call,
                                            .deadline = record.deadline.value_or(never),
-                                           .missed = record.missed});
+                                           .missed = record.missed,
+                                           .redelivered = record.redelivered,
+                                           .instance = record.instance});
   blocked_ = is_full(status) ? &sender : nullptr;
   if (blocked_ != nullptr) {
     return Result::full;
@@ -74,7 +74,7 @@ void LaneSink::note_lost(std::uint64_t total) {
   const std::uint64_t more = total - std::min(total, lost_);
   lost_ += more;
   for (const std::size_t consumer : losers_) {
-    wiring_->note_lost_on_links(consumer, arrivals_->lost[consumer] += more);
+    channel_->note_lost(consumer, more);
   }
 }
 
@@ -112,4 +112,4 @@ void LaneSink::promise(Time time) {
   }
 }
 
-}  // namespace takt::detail::gateway
+}  // namespace takt::detail::bridge
