@@ -33,7 +33,13 @@ const std::filesystem::path module_folder = [] {
   return std::filesystem::absolute(library.dli_fname, ignored).parent_path();
 }();
 
+std::filesystem::path (*locate_module)(const std::filesystem::path&) = nullptr;
+
 }  // namespace
+
+void redirect_module_files(std::filesystem::path (*locate)(const std::filesystem::path& usual)) {
+  locate_module = locate;
+}
 
 Module::Module(std::string_view name) {
   const std::lock_guard lock{module_table().mutex};
@@ -52,7 +58,8 @@ Module& load_module(std::string_view name) {
   }
   // The name holds the whole version, because the interfaces between Takt's own libraries may
   // change with any release.
-  const auto file = module_folder / fmt::format("libtakt_{}.so." TAKT_LIBRARY_VERSION, name);
+  const auto usual = module_folder / fmt::format("libtakt_{}.so." TAKT_LIBRARY_VERSION, name);
+  const auto file = locate_module != nullptr ? locate_module(usual) : usual;
   const bool opened = dlopen(file.c_str(), RTLD_NOW | RTLD_LOCAL) != nullptr;
   if (Module* const loaded = find_module(name)) {
     return *loaded;

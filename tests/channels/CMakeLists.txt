@@ -1,1 +1,8 @@
 takt_test(channels takt::takt takt_gateway)
+
+add_library(channels_test_toy_bridge MODULE library/toy_bridge.cpp)
+takt_warnings(channels_test_toy_bridge)
+target_link_libraries(channels_test_toy_bridge PRIVATE takt_bridge)
+add_dependencies(channels_test takt channels_test_toy_bridge)
+target_compile_definitions(channels_test PRIVATE
+  TAKT_PROGRAM="$<TARGET_FILE:takt>" TAKT_TOY_BRIDGE="$<TARGET_FILE:channels_test_toy_bridge>")

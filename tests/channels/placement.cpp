@@ -27,21 +27,34 @@ Hosts on_processes(std::size_t producers, std::size_t consumers, Folder /*folder
 }
 
 /// The first producer and the first consumer are apart. The others alternate between the nodes.
+Hosts on_two_nodes(std::size_t producers, std::size_t consumers, const std::string& nodes) {
+  Hosts hosts{.text = nodes + "processes: {a: {node: a}, b: {node: b}}\n",
+              .systems = {{.node = "a"}, {.node = "b"}},
+              .processes = {"a", "b"}};
+  for (std::size_t end = 0; end < producers + consumers; ++end) {
+    hosts.of_end.push_back(end < producers ? end % 2 : (end - producers + 1) % 2);
+  }
+  return hosts;
+}
+
+/// Neither node has an address, so the gateway could not join them.
+Hosts over_toy_bridge(std::size_t producers, std::size_t consumers, Folder /*folder*/) {
+  Hosts hosts = on_two_nodes(producers, consumers,
+                             "libraries: ['" TAKT_TOY_BRIDGE "']\nnodes: {a: {}, b: {}}\n");
+  hosts.via = "toy";
+  return hosts;
+}
+
 Hosts on_nodes(std::size_t producers, std::size_t consumers, Folder folder, bool tls) {
   const auto port = std::make_shared<ReservedPort>();
   const auto keys = [&](const std::string& node) {
     return "heartbeat: 10s" +
            (tls ? ", tls: {ca: ca.pem, cert: " + node + ".pem, key: " + node + ".key}}\n" : "}\n");
   };
-  Hosts hosts{.text = "nodes:\n  a: {address: '127.0.0.1:" + std::to_string(port->number()) +
-                      "', " + keys("a") + "  b: {" + keys("b") +
-                      "processes: {a: {node: a}, b: {node: b}}\n",
-              .systems = {{.node = "a"}, {.node = "b"}},
-              .processes = {"a", "b"},
-              .resources = port};
-  for (std::size_t end = 0; end < producers + consumers; ++end) {
-    hosts.of_end.push_back(end < producers ? end % 2 : (end - producers + 1) % 2);
-  }
+  Hosts hosts = on_two_nodes(producers, consumers,
+                             "nodes:\n  a: {address: '127.0.0.1:" + std::to_string(port->number()) +
+                                 "', " + keys("a") + "  b: {" + keys("b"));
+  hosts.resources = port;
   if (tls) {
     make_certificates(detail::gateway::key_files_in(folder, {"a", "b"}));
   }
@@ -59,7 +72,8 @@ std::vector<Placement> all_placements() {
   return {{"threads", 1, on_threads},
           {"processes", 1, on_processes},
           {"nodes", 3, nodes(false)},
-          {"nodes_with_tls", 3, nodes(true)}};
+          {"nodes_with_tls", 3, nodes(true)},
+          {"toy_bridge", 3, over_toy_bridge}};
 }
 
 }  // namespace takt::test

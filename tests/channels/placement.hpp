@@ -20,6 +20,7 @@ struct Hosts {
   std::vector<std::string> processes;  ///< For each of `systems`.
   std::vector<std::size_t> of_end;     ///< An index into `systems`, for each producer and consumer.
   std::shared_ptr<void> resources;
+  std::string via;  ///< For every channel, unless it is empty.
 };
 
 struct Placement {

@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include <takt/config/detail/read.hpp>
+
 #include "channels/placement.hpp"
 #include "channels/system_text.hpp"
 #include "support/eventually.hpp"
@@ -36,6 +38,7 @@ class Stage {
             write([&](std::size_t end) { return hosts_.processes[hosts_.of_end[end]]; }));
     for (LoadOptions options : hosts_.systems) {
       options.log = [](std::string_view) {};
+      options.set = via_settings(file);
       systems_.push_back(System::load(file, options));
     }
     for (System& system : systems_) {
@@ -70,6 +73,18 @@ class Stage {
   }
 
  private:
+  std::vector<std::string> via_settings(const std::filesystem::path& file) const {
+    std::vector<std::string> settings;
+    if (!hosts_.via.empty()) {
+      detail::Diagnostics ignored;
+      const SystemSpec spec = detail::read_system_file(file, ignored);
+      for (const ChannelSpec& channel : spec.channels) {
+        settings.push_back("channels." + *channel.name + ".via=" + hosts_.via);
+      }
+    }
+    return settings;
+  }
+
   std::size_t producers_;
   Scratch folder_;
   Hosts hosts_;

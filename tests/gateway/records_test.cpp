@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 #include <google/protobuf/io/zero_copy_stream_impl_lite.h>
+#include <google/protobuf/unknown_field_set.h>
 #include <google/protobuf/util/delimited_message_util.h>
 
 #include <random>
@@ -10,6 +11,7 @@
 #include <takt/wire.pb.h>
 
 #include "gateway/numbered_flow.hpp"
+#include "link/link_error.hpp"
 
 namespace takt::test {
 namespace {
@@ -55,6 +57,30 @@ TEST(Records, AreWhatTheGeneratedClassReadsAndWrites) {
     EXPECT_EQ(got_to, to);
     EXPECT_TRUE(std::ranges::equal(got.payload, sent.payload));
   }
+}
+
+TEST(Records, MayHaveWholeFieldsOfALaterVersion) {
+  google::protobuf::UnknownFieldSet later;
+  later.AddVarint(20, 300);
+  later.AddFixed32(21, 1);
+  later.AddFixed64(22, 2);
+  later.AddLengthDelimited(23, "text");
+  later.AddGroup(24)->AddVarint(1, 7);
+  std::string fields;
+  later.SerializeToString(&fields);
+  wire::Record known;
+  known.set_call(9);
+
+  const auto call_in = [](const std::string& body) {
+    const std::string whole = static_cast<char>(body.size()) + body;
+    gateway::Record record;
+    std::vector<std::uint32_t> to;
+    gateway::read_record(std::as_bytes(std::span{whole}), 1000, record, to);
+    return record.call;
+  };
+  EXPECT_EQ(call_in(fields + known.SerializeAsString()), 9);
+  EXPECT_THROW(call_in(fields.substr(0, fields.size() - 1)), gateway::LinkError);
+  EXPECT_THROW(call_in(std::string(2, '\0')), gateway::LinkError) << "no field has the number 0";
 }
 
 }  // namespace

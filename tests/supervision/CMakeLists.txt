@@ -17,3 +17,10 @@ add_dependencies(supervision_test takt supervision_test_components)
 target_compile_definitions(supervision_test PRIVATE TAKT_PROGRAM="$<TARGET_FILE:takt>"
   TAKT_COMPONENTS="$<TARGET_FILE:supervision_test_components>"
   TAKT_GREETING="$<TARGET_FILE:supervision_test_greeting>" $<${sanitized}:TAKT_SANITIZE>)
+
+add_library(supervision_test_module_user MODULE library/module_user.cpp)
+takt_warnings(supervision_test_module_user)
+target_link_libraries(supervision_test_module_user PRIVATE takt::takt)
+add_dependencies(supervision_test supervision_test_module_user)
+target_compile_definitions(supervision_test PRIVATE
+  TAKT_MODULE_USER="$<TARGET_FILE:supervision_test_module_user>")

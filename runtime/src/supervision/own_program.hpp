@@ -9,8 +9,8 @@
 
 namespace takt::detail {
 
-/// This program and Takt's libraries as they are now. It can start them again after an upgrade has
-/// replaced or removed their files.
+/// This program and Takt's libraries and modules as they are now. It can start them again after an
+/// upgrade has replaced or removed their files.
 class OwnProgram {
  public:
   OwnProgram();
@@ -28,8 +28,11 @@ class OwnProgram {
     Descriptor held;
   };
 
+  static File hold(const std::string& path);
+
   File program_;
-  std::vector<File> libraries_;
+  std::vector<File> libraries_;  ///< Those that this process has loaded.
+  std::vector<File> modules_;    ///< The others, which a child may yet ask for.
 };
 
 }  // namespace takt::detail

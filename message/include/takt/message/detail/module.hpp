@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <stdexcept>
 #include <string_view>
 
@@ -34,6 +35,10 @@ Module* find_module(std::string_view name);
 ///
 /// Threads: any, but during set-up only, since it takes locks and reads files.
 Module& load_module(std::string_view name);
+
+/// From now on, load_module() opens what `locate` returns in place of a module's usual file. Call
+/// it before the process has a second thread.
+void redirect_module_files(std::filesystem::path (*locate)(const std::filesystem::path& usual));
 
 template <class Interface>
 Interface& load_module(std::string_view name) {
