@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <iterator>
 
 #include <fmt/format.h>
@@ -13,11 +14,22 @@ bool is_control_point(char32_t value) {
   return value < 0x20 || (value >= 0x7f && value <= 0x9f) || value == 0x2028 || value == 0x2029;
 }
 
+constexpr auto is_plain_ascii = [](char c) {
+  return c >= ' ' && c <= '~' && c != '"' && c != '\\';
+};
+
 }  // namespace
 
 void append_json_string(std::string& out, std::string_view text) {
   out += '"';
   while (!text.empty()) {
+    const auto plain =
+        static_cast<std::size_t>(std::ranges::find_if_not(text, is_plain_ascii) - text.begin());
+    if (plain > 0) {
+      out.append(text.data(), plain);
+      text.remove_prefix(plain);
+      continue;
+    }
     const auto [value, length] = first_code_point(text);
     if (length == 0) {
       out += "\uFFFD";

@@ -1,18 +1,32 @@
+#include <cmath>
+#include <cstdint>
 #include <cstring>
 #include <string>
 #include <utility>
 
-#include <takt/message/detail/layout.hpp>
+#include <takt/message/detail/layout_walk.hpp>
 #include <takt/message/detail/reflection.hpp>
 
 namespace takt::detail {
 namespace {
 
-template <class Scalar>
-Scalar load_scalar(const std::byte* value) {
-  Scalar scalar{};
-  std::memcpy(&scalar, value, sizeof scalar);
-  return scalar;
+/// Stores an integer of `size` bytes, if `number` is one from `least` to `most`.
+template <class Integer>
+bool store_integer(long double number, Integer least, Integer most, std::byte* value,
+                   std::size_t size) {
+  if (!(number >= least && number <= most)) {
+    return false;
+  }
+  const auto integer = static_cast<Integer>(number);
+  std::memcpy(value, &integer, size);
+  return integer == number;
+}
+
+template <class Floating>
+bool store_floating(long double number, std::byte* value) {
+  const auto rounded = static_cast<Floating>(number);
+  std::memcpy(value, &rounded, sizeof rounded);
+  return !std::isinf(rounded) || std::isinf(number);
 }
 
 }  // namespace
@@ -40,32 +54,25 @@ Layout duration_layout(Layout count, std::intmax_t numerator, std::intmax_t deno
   return count;
 }
 
-std::uint64_t load_unsigned(const Layout& layout, const std::byte* value) {
-  switch (layout.size) {
-    case 1:
-      return load_scalar<std::uint8_t>(value);
-    case 2:
-      return load_scalar<std::uint16_t>(value);
-    case 4:
-      return load_scalar<std::uint32_t>(value);
-    default:
-      return load_scalar<std::uint64_t>(value);
-  }
+bool BooleanView::store(long double number, std::byte* value) const {
+  return store_integer<std::int64_t>(number, 0, 1, value, layout.size);
 }
 
-std::int64_t load_signed(const Layout& layout, const std::byte* value) {
-  const std::size_t unused_bits = 64 - 8 * layout.size;
-  return static_cast<std::int64_t>(load_unsigned(layout, value) << unused_bits) >> unused_bits;
+bool SignedView::store(long double number, std::byte* value) const {
+  const std::int64_t most = INT64_MAX >> (64 - 8 * layout.size);
+  return store_integer(number, -most - 1, most, value, layout.size);
 }
 
-double load_floating(const Layout& layout, const std::byte* value) {
-  if (layout.size == sizeof(float)) {
-    return load_scalar<float>(value);
+bool UnsignedView::store(long double number, std::byte* value) const {
+  const std::uint64_t most = UINT64_MAX >> (64 - 8 * layout.size);
+  return store_integer<std::uint64_t>(number, 0, most, value, layout.size);
+}
+
+bool FloatingView::store(long double number, std::byte* value) const {
+  if (is_long_double()) {
+    return store_floating<long double>(number, value);
   }
-  if (layout.size == sizeof(double)) {
-    return load_scalar<double>(value);
-  }
-  return static_cast<double>(load_scalar<long double>(value));
+  return is_float() ? store_floating<float>(number, value) : store_floating<double>(number, value);
 }
 
 }  // namespace takt::detail

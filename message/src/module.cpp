@@ -20,9 +20,10 @@ struct ModuleTable {
   std::map<std::string, Module*, std::less<>> by_name;
 };
 
+/// Never destroyed, because static destructors in any library may still look for a module.
 ModuleTable& module_table() {
-  static ModuleTable table;
-  return table;
+  static auto* const table = new ModuleTable;
+  return *table;
 }
 
 /// Found as the library loads, because the program may change its working folder later.

@@ -9,13 +9,20 @@
 #include <fmt/ranges.h>
 
 #include <takt/message.hpp>
+#include <takt/message/detail/layout_walk.hpp>
 #include <takt/message/detail/message_type.hpp>
-#include <takt/message/detail/protobuf_schema.hpp>
+#include <takt/message/detail/protobuf_module.hpp>
 
 #include "description.hpp"
 
 namespace takt::detail {
 namespace {
+
+/// The caller must not hold the registry's lock, because a library that another thread is loading
+/// takes that lock while the dynamic linker holds its own.
+const ProtobufModule* protobuf_module_for(std::string_view name) {
+  return may_be_protobuf_message(name) ? try_protobuf_module() : nullptr;
+}
 
 class TypeRegistry {
  public:
@@ -53,6 +60,7 @@ class TypeRegistry {
 
   /// Every type of that name, the first one declared first.
   std::vector<const MessageType*> find(std::string_view name) {
+    const ProtobufModule* const protobuf = protobuf_module_for(name);
     const std::scoped_lock lock{mutex_};
     std::vector<const MessageType*> found;
     if (const auto entry = types_.find(name); entry != types_.end()) {
@@ -60,10 +68,11 @@ class TypeRegistry {
         found.push_back(&type);
       }
     }
-    if (std::ranges::find(found, Encoding::protobuf, &MessageType::encoding) != found.end()) {
+    if (protobuf == nullptr ||
+        std::ranges::find(found, Encoding::protobuf, &MessageType::encoding) != found.end()) {
       return found;
     }
-    if (std::optional<std::string> schema = generated_protobuf_schema(name)) {
+    if (std::optional<std::string> schema = protobuf->generated_schema(name)) {
       found.push_back(&add_locked({.name = std::string{name},
                                    .encoding = Encoding::protobuf,
                                    .shape = message_shape<std::string>(),
@@ -73,8 +82,10 @@ class TypeRegistry {
   }
 
   std::vector<std::string> names() {
+    const ProtobufModule* const protobuf = protobuf_module_for({});
     const std::scoped_lock lock{mutex_};
-    std::vector<std::string> all = generated_protobuf_names();
+    std::vector<std::string> all =
+        protobuf != nullptr ? protobuf->generated_names() : std::vector<std::string>{};
     for (const auto& [name, types] : types_) {
       all.push_back(name);
     }
@@ -111,7 +122,7 @@ std::string outline_of(const MessageType& type) {
   if (type.encoding == Encoding::protobuf) {
     return "a protobuf message";
   }
-  if (type.layout.kind != ValueKind::structure) {
+  if (!has_view<StructView>(type.layout)) {
     return "a built-in type";
   }
   std::vector<std::string> fields;
@@ -145,7 +156,7 @@ std::optional<std::string> own_conflict(const std::string& name) {
 
 /// Looks into containers too, whose elements are no part of a fingerprint.
 void add_struct_names(const Layout& layout, std::set<std::string>& names) {
-  const bool declared = layout.kind == ValueKind::structure && layout.type_name != "pair";
+  const bool declared = has_view<StructView>(layout) && layout.type_name != "pair";
   if (declared && !names.insert(layout.type_name).second) {
     return;
   }
@@ -192,6 +203,7 @@ const MessageType& register_message_type(Layout layout, const MessageShape& shap
 }
 
 const MessageType& protobuf_message_type(std::string_view full_name) {
+  protobuf_module();  // If it is missing, its error says more than the one below.
   for (const MessageType* type : type_registry().find(full_name)) {
     if (type->encoding == Encoding::protobuf) {
       return *type;

@@ -12,7 +12,9 @@ namespace takt::detail {
 namespace {
 
 TEST(Protobuf, AGeneratedMessageIsFoundByItsFullName) {
+#if GOOGLE_PROTOBUF_VERSION >= 3021000
   EXPECT_TRUE(std::ranges::binary_search(message_type_names(), "messages_test.Reading"));
+#endif
   EXPECT_EQ(find_message_type("messages_test.Reading"), &message_type<messages_test::Reading>());
   EXPECT_TRUE(message_type<messages_test::Reading>().shape.variable);
   EXPECT_TRUE(message_type<messages_test::Reading>().portable);

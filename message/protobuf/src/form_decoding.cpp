@@ -1,12 +1,12 @@
-// Reads back just what form_encoding.cpp writes, several times as fast as protobuf's
-// reflection.
+// Reads back just what form_encoding.cpp writes, several times as fast as protobuf's reflection.
 
+#include <concepts>
 #include <cstring>
-
-#include <google/protobuf/io/coded_stream.h>
-#include <google/protobuf/wire_format_lite.h>
+#include <utility>
 
 #include <takt/message/protobuf/detail/protobuf_form.hpp>
+
+#include "wire_format.hpp"
 
 namespace takt::detail {
 namespace {
@@ -14,103 +14,135 @@ namespace {
 /// Each function returns false at the first byte that the encoder would not have written.
 class WireDecoder {
  public:
-  explicit WireDecoder(std::string_view wire)
-      : in_{reinterpret_cast<const std::uint8_t*>(wire.data()), static_cast<int>(wire.size())} {
-    in_.PushLimit(static_cast<int>(wire.size()));
-  }
+  explicit WireDecoder(std::string_view wire) : next_{wire.data()}, end_{next_ + wire.size()} {}
 
-  bool take_fields(const Layout& layout, std::byte* object) {
-    int number = 0;
-    for (const Layout& field : layout.parts) {
-      const bool taken = is_recorded_as_list(field)
-                             ? take_list(++number, field, object + field.offset)
-                             : take_value(++number, field, object + field.offset);
-      if (!taken) {
+  bool take_fields(StructView object, std::byte* value) {
+    std::uint32_t number = 0;
+    for (const Layout& field : object.fields()) {
+      if (!walk(field, *this, ++number, value + field.offset)) {
         return false;
       }
     }
-    return in_.BytesUntilLimit() == 0;
+    return next_ == end_;
+  }
+
+  bool operator()(AnyScalarView auto scalar, std::uint32_t number, std::byte* value) {
+    return take_tag(number, wire_type_of(scalar)) && take_scalar(scalar, value);
+  }
+
+  bool operator()(TextView text, std::uint32_t number, std::byte* value) {
+    return take_delimited(number, [&] { return text.store(take_rest(), value); });
+  }
+
+  bool operator()(BytesView bytes, std::uint32_t number, std::byte* value) {
+    return take_delimited(number, [&] { return bytes.store(take_rest(), value); });
+  }
+
+  bool operator()(ListView list, std::uint32_t number, std::byte* value) {
+    return walk(list.element(),
+                [&](auto element) -> bool { return take_list(list, element, number, value); });
+  }
+
+  bool operator()(StructView object, std::uint32_t number, std::byte* value) {
+    return take_delimited(number, [&] { return take_fields(object, value); });
+  }
+
+  bool operator()(UnportableView /*view*/, std::uint32_t /*number*/, std::byte* /*value*/) {
+    return false;
   }
 
  private:
-  using Format = google::protobuf::internal::WireFormatLite;
-
-  bool take_value(int number, const Layout& layout, std::byte* value) {
-    if (layout.kind == ValueKind::structure) {
-      return take_delimited(number, [&] { return take_fields(layout, value); });
-    }
-    if (is_recorded_as_run(layout)) {
-      return take_delimited(number, [&] {
-        const int size = in_.BytesUntilLimit();
-        std::memset(value, 0, layout.size);
-        return static_cast<std::size_t>(size) <= layout.size && in_.ReadRaw(value, size);
-      });
-    }
-    return in_.ReadTag() == Format::MakeTag(number, scalar_wire_type(layout)) &&
-           take_scalar(layout, value);
-  }
-
-  bool take_list(int number, const Layout& list, std::byte* first) {
-    const Layout& element = list.parts.front();
-    const bool packed = element.kind != ValueKind::structure && !is_recorded_as_run(element);
-    const auto take_elements = [&] {
-      for (std::size_t offset = 0; offset < list.size; offset += element.size) {
-        if (!(packed ? take_scalar(element, first + offset)
-                     : take_value(number, element, first + offset))) {
-          return false;
-        }
+  /// Takes elements until the list is full or `take` finds none.
+  template <class Take>
+  bool take_elements(ListView list, std::byte* value, Take take) {
+    const std::span<std::byte> storage = list.storage(value);
+    const std::size_t stride = list.element().size;
+    std::size_t count = 0;
+    for (; count * stride < storage.size(); ++count) {
+      const char* const start = next_;
+      if (!take(storage.data() + count * stride)) {
+        next_ = start;
+        break;
       }
-      return true;
-    };
-    return packed ? take_delimited(number, take_elements) : take_elements();
+    }
+    return list.resize(value, count);
   }
 
-  bool take_scalar(const Layout& layout, std::byte* value) {
-    if (layout.kind == ValueKind::floating) {
-      return layout.size <= sizeof(double) && in_.ReadRaw(value, static_cast<int>(layout.size));
+  template <class Element>
+  bool take_list(ListView list, Element element, std::uint32_t number, std::byte* value) {
+    if constexpr (AnyScalarView<Element>) {
+      return take_delimited(number, [&] {
+        return take_elements(list, value,
+                             [&](std::byte* each) { return take_scalar(element, each); });
+      });
+    } else {
+      return take_elements(list, value,
+                           [&](std::byte* each) { return (*this)(element, number, each); });
     }
+  }
+
+  template <AnyScalarView View>
+  bool take_scalar(View scalar, std::byte* value) {
+    const std::size_t width = std::same_as<View, BooleanView> ? 1 : 8 * scalar.layout.size;
     std::uint64_t bits = 0;
-    if (layout.size > sizeof bits || !in_.ReadVarint64(&bits)) {
+    if (!take_varint(bits) || (width < 64 && bits >> width != 0)) {
       return false;
     }
-    const std::size_t width = layout.kind == ValueKind::boolean ? 1 : 8 * layout.size;
-    if (width < 64 && bits >> width != 0) {
+    if constexpr (std::same_as<View, SignedView>) {
+      bits = bits >> 1 ^ (0 - (bits & 1));  // ZigZag encoding has the sign in the lowest bit.
+    }
+    std::memcpy(value, &bits, scalar.layout.size);
+    return true;
+  }
+
+  bool take_scalar(FloatingView scalar, std::byte* value) {
+    if (scalar.is_long_double() || scalar.layout.size > left()) {
       return false;
     }
-    if (layout.kind == ValueKind::signed_integer) {
-      bits = static_cast<std::uint64_t>(Format::ZigZagDecode64(bits));
-    }
-    std::memcpy(value, &bits, layout.size);
+    std::memcpy(value, std::exchange(next_, next_ + scalar.layout.size), scalar.layout.size);
     return true;
   }
 
   template <class TakeContents>
-  bool take_delimited(int number, TakeContents take_contents) {
-    int size = 0;
-    if (in_.ReadTag() != Format::MakeTag(number, Format::WIRETYPE_LENGTH_DELIMITED) ||
-        !in_.ReadVarintSizeAsInt(&size) || size > in_.BytesUntilLimit()) {
+  bool take_delimited(std::uint32_t number, TakeContents take_contents) {
+    std::uint64_t size = 0;
+    if (!take_tag(number, WireType::delimited) || !take_varint(size) || size > left()) {
       return false;
     }
-    const auto outer = in_.PushLimit(size);
-    const bool whole = take_contents() && in_.BytesUntilLimit() == 0;
-    in_.PopLimit(outer);
+    const char* const outer_end = std::exchange(end_, next_ + size);
+    const bool whole = take_contents() && next_ == end_;
+    end_ = outer_end;
     return whole;
   }
 
-  static Format::WireType scalar_wire_type(const Layout& layout) {
-    if (layout.kind != ValueKind::floating) {
-      return Format::WIRETYPE_VARINT;
-    }
-    return layout.size == sizeof(float) ? Format::WIRETYPE_FIXED32 : Format::WIRETYPE_FIXED64;
+  bool take_tag(std::uint32_t number, WireType type) {
+    std::uint64_t tag = 0;
+    return take_varint(tag) && tag == wire_tag(number, type);
   }
 
-  google::protobuf::io::CodedInputStream in_;
+  bool take_varint(std::uint64_t& value) {
+    value = 0;
+    for (int shift = 0; shift < 64 && next_ != end_; shift += 7) {
+      const auto byte = static_cast<unsigned char>(*next_++);
+      value |= static_cast<std::uint64_t>(byte & 0x7f) << shift;
+      if (byte < 0x80) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  std::string_view take_rest() { return {std::exchange(next_, end_), end_}; }
+  std::size_t left() const { return static_cast<std::size_t>(end_ - next_); }
+
+  const char* next_;
+  const char* end_;  ///< Of the innermost delimited field.
 };
 
 }  // namespace
 
 bool ProtobufForm::decode_own(std::string_view wire, std::byte* object) const {
-  return WireDecoder{wire}.take_fields(layout_, object);
+  return WireDecoder{wire}.take_fields(StructView{layout_}, object);
 }
 
 }  // namespace takt::detail

@@ -1,117 +1,178 @@
-// Writes wire format straight from a layout, with no protobuf message in between: the recorder does
-// this for every message.
+// Writes wire format straight from a layout, with no protobuf message in between: the recorder and
+// NATS do this for every message.
 
-#include <array>
-
-#include <google/protobuf/wire_format_lite.h>
+#include <bit>
+#include <concepts>
+#include <cstring>
+#include <stdexcept>
 
 #include <takt/message/protobuf/detail/protobuf_form.hpp>
+
+#include "wire_format.hpp"
 
 namespace takt::detail {
 namespace {
 
-using Wire = google::protobuf::internal::WireFormatLite;
+/// Writes from the start of a string, which only ever grows.
+class WireBuffer {
+ public:
+  explicit WireBuffer(std::string& room) : room_{room} {}
+
+  std::string_view written() const { return {room_.data(), size_}; }
+
+  void put(const void* bytes, std::size_t size) {
+    if (size > 0) {
+      std::memcpy(make_room(size), bytes, size);
+      size_ += size;
+    }
+  }
+
+  void put_varint(std::uint64_t value) {
+    if (value < 0x80 && size_ < room_.size()) {
+      room_[size_++] = static_cast<char>(value);
+    } else {
+      put_long_varint(value);
+    }
+  }
+
+  /// Leaves one byte for the length of what follows, and returns where that starts.
+  std::size_t begin_delimited() {
+    make_room(1);
+    return ++size_;
+  }
+
+  /// Moves the contents in the rare case that their length needs more than one byte.
+  void end_delimited(std::size_t start) {
+    const std::size_t length = size_ - start;
+    if (length >= 0x80) {
+      const std::size_t more = (static_cast<std::size_t>(std::bit_width(length)) - 1) / 7;
+      make_room(more);
+      std::memmove(&room_[start + more], &room_[start], length);
+      size_ += more;
+    }
+    write_varint(length, &room_[start - 1]);
+  }
+
+ private:
+  static constexpr std::size_t longest_varint = 10;
+
+  static std::size_t write_varint(std::uint64_t value, char* to) {
+    std::size_t size = 0;
+    for (; value >= 0x80; value >>= 7) {
+      to[size++] = static_cast<char>(value | 0x80);
+    }
+    to[size++] = static_cast<char>(value);
+    return size;
+  }
+
+  /// Out of line, so that put_varint() is small enough to be inlined.
+  [[gnu::noinline]] void put_long_varint(std::uint64_t value) {
+    size_ += write_varint(value, make_room(longest_varint));
+  }
+
+  char* make_room(std::size_t size) {
+    if (room_.size() - size_ < size) [[unlikely]] {
+      room_.resize(size_ + size);
+    }
+    return room_.data() + size_;
+  }
+
+  std::string& room_;
+  std::size_t size_ = 0;
+};
 
 class WireEncoder {
  public:
   explicit WireEncoder(std::string& out) : out_{out} {}
 
-  void put_fields(const Layout& layout, const std::byte* object) {
-    int number = 0;
-    for (const Layout& field : layout.parts) {
-      if (is_recorded_as_list(field)) {
-        put_list(++number, field, object + field.offset);
-      } else {
-        put_value(++number, field, object + field.offset);
-      }
+  std::string_view written() const { return out_.written(); }
+
+  void put_fields(StructView object, const std::byte* value) {
+    std::uint32_t number = 0;
+    for (const Layout& field : object.fields()) {
+      walk(field, *this, ++number, value + field.offset);
     }
   }
 
-  void put_run(int number, std::string_view bytes) {
-    put_varint(Wire::MakeTag(number, Wire::WIRETYPE_LENGTH_DELIMITED));
-    put_varint(bytes.size());
-    out_ += bytes;
+  void put_run(std::uint32_t number, std::string_view bytes) {
+    out_.put_varint(wire_tag(number, WireType::delimited));
+    out_.put_varint(bytes.size());
+    out_.put(bytes.data(), bytes.size());
+  }
+
+  void operator()(AnyScalarView auto scalar, std::uint32_t number, const std::byte* value) {
+    out_.put_varint(wire_tag(number, wire_type_of(scalar)));
+    put_scalar(scalar, value);
+  }
+
+  void operator()(TextView text, std::uint32_t number, const std::byte* value) {
+    put_run(number, text.load(value));
+  }
+
+  void operator()(BytesView bytes, std::uint32_t number, const std::byte* value) {
+    put_run(number, bytes.load(value));
+  }
+
+  void operator()(ListView list, std::uint32_t number, const std::byte* value) {
+    walk(list.element(), [&](auto element) -> void { put_list(list, element, number, value); });
+  }
+
+  void operator()(StructView object, std::uint32_t number, const std::byte* value) {
+    put_delimited(number, [&] { put_fields(object, value); });
+  }
+
+  void operator()(UnportableView /*view*/, std::uint32_t /*number*/, const std::byte* /*value*/) {
+    throw std::logic_error{"a type that cannot leave its process has no protobuf form"};
   }
 
  private:
-  static std::string_view bytes_at(const std::byte* value, std::size_t size) {
-    return {reinterpret_cast<const char*>(value), size};
-  }
-
-  void put_value(int number, const Layout& layout, const std::byte* value) {
-    if (layout.kind == ValueKind::structure) {
-      put_delimited(number, [&] { put_fields(layout, value); });
-    } else if (is_recorded_as_run(layout)) {
-      const std::string_view bytes = bytes_at(value, layout.size);
-      const bool text = layout.kind == ValueKind::character || is_character_array(layout);
-      put_run(number, text ? bytes.substr(0, bytes.find_last_not_of('\0') + 1) : bytes);
-    } else {
-      const Wire::WireType fixed =
-          layout.size == sizeof(float) ? Wire::WIRETYPE_FIXED32 : Wire::WIRETYPE_FIXED64;
-      put_varint(Wire::MakeTag(number,
-                               layout.kind == ValueKind::floating ? fixed : Wire::WIRETYPE_VARINT));
-      put_scalar(layout, value);
-    }
-  }
-
-  void put_list(int number, const Layout& list, const std::byte* first) {
-    const Layout& element = list.parts.front();
-    if (element.kind == ValueKind::floating && element.size <= sizeof(double)) {
-      put_run(number, bytes_at(first, list.size));
-    } else if (element.kind == ValueKind::structure || is_recorded_as_run(element)) {
-      for (std::size_t offset = 0; offset < list.size; offset += element.size) {
-        put_value(number, element, first + offset);
+  /// Scalars are packed into one field. Each other element is a field of its own.
+  template <class Element>
+  void put_list(ListView list, Element element, std::uint32_t number, const std::byte* value) {
+    if constexpr (std::same_as<Element, FloatingView>) {
+      if (!element.is_long_double()) {
+        const std::span<const std::byte> all = list.elements(value);
+        return put_run(number, {reinterpret_cast<const char*>(all.data()), all.size()});
       }
-    } else {
+    }
+    if constexpr (AnyScalarView<Element>) {
       put_delimited(number, [&] {
-        for (std::size_t offset = 0; offset < list.size; offset += element.size) {
-          put_scalar(element, first + offset);
-        }
+        list.for_each(value, [&](const std::byte* each) { put_scalar(element, each); });
       });
-    }
-  }
-
-  void put_scalar(const Layout& layout, const std::byte* value) {
-    if (layout.kind == ValueKind::signed_integer) {
-      put_varint(Wire::ZigZagEncode64(load_signed(layout, value)));
-    } else if (layout.kind != ValueKind::floating) {
-      put_varint(load_unsigned(layout, value));
-    } else if (layout.size <= sizeof(double)) {
-      out_ += bytes_at(value, layout.size);
     } else {
-      const double narrowed = load_floating(layout, value);
-      out_.append(reinterpret_cast<const char*>(&narrowed), sizeof narrowed);
+      list.for_each(value, [&](const std::byte* each) { (*this)(element, number, each); });
     }
   }
 
-  /// Leaves one byte for the length, and makes more room in the rare case that it needs it.
+  void put_scalar(AnyScalarView auto scalar, const std::byte* value) {
+    out_.put_varint(scalar.load(value));
+  }
+
+  /// ZigZag encoding moves the sign to the lowest bit.
+  void put_scalar(SignedView scalar, const std::byte* value) {
+    const std::int64_t number = scalar.load(value);
+    out_.put_varint(static_cast<std::uint64_t>(number) << 1 ^
+                    static_cast<std::uint64_t>(number >> 63));
+  }
+
+  void put_scalar(FloatingView scalar, const std::byte* value) {
+    if (scalar.is_long_double()) {
+      const double narrowed = scalar.load(value);
+      out_.put(&narrowed, sizeof narrowed);
+    } else {
+      out_.put(value, scalar.layout.size);
+    }
+  }
+
   template <class PutContents>
-  void put_delimited(int number, PutContents put_contents) {
-    put_varint(Wire::MakeTag(number, Wire::WIRETYPE_LENGTH_DELIMITED));
-    const std::size_t place = out_.size();
-    out_ += '\0';
+  void put_delimited(std::uint32_t number, PutContents put_contents) {
+    out_.put_varint(wire_tag(number, WireType::delimited));
+    const std::size_t start = out_.begin_delimited();
     put_contents();
-    out_.replace(place, 1, varint(out_.size() - place - 1));
+    out_.end_delimited(start);
   }
 
-  void put_varint(std::uint64_t value) {
-    if (value < 0x80) {
-      out_ += static_cast<char>(value);
-    } else {
-      out_ += varint(value);
-    }
-  }
-
-  /// Valid until the next call.
-  std::string_view varint(std::uint64_t value) {
-    const std::uint8_t* end =
-        google::protobuf::io::CodedOutputStream::WriteVarint64ToArray(value, varint_.data());
-    return {reinterpret_cast<const char*>(varint_.data()),
-            static_cast<std::size_t>(end - varint_.data())};
-  }
-
-  std::string& out_;
-  std::array<std::uint8_t, 10> varint_{};
+  WireBuffer out_;
 };
 
 }  // namespace
@@ -121,13 +182,13 @@ std::string_view ProtobufForm::encode(std::span<const std::byte> message) {
   if (type_->encoding == Encoding::protobuf) {
     return bytes;
   }
-  wire_.clear();
+  WireEncoder encoder{wire_};
   if (type_->encoding == Encoding::object) {
-    WireEncoder{wire_}.put_fields(layout_, message.data());
+    encoder.put_fields(StructView{layout_}, message.data());
   } else {
-    WireEncoder{wire_}.put_run(1, bytes);
+    encoder.put_run(1, bytes);
   }
-  return wire_;
+  return encoder.written();
 }
 
 }  // namespace takt::detail

@@ -1,11 +1,13 @@
-#include <algorithm>
 #include <map>
+#include <set>
+#include <utility>
 
 #include <google/protobuf/descriptor.pb.h>
 
+#include <takt/message/detail/field_units.hpp>
+#include <takt/message/detail/layout_walk.hpp>
+#include <takt/message/detail/reflection.hpp>
 #include <takt/message/protobuf/detail/protobuf_form.hpp>
-
-#include "field_units.hpp"
 
 namespace takt::detail {
 namespace {
@@ -13,24 +15,42 @@ namespace {
 using MessageProto = google::protobuf::DescriptorProto;
 using FieldProto = google::protobuf::FieldDescriptorProto;
 
-/// Longer arrays of bytes are images and the like, which nobody plots element by element.
-constexpr std::size_t longest_plotted_bytes = 256;
+/// `name`, with an underscore for each character that protobuf does not allow.
+std::string protobuf_identifier(std::string_view name) {
+  const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
+  std::string identifier = name.empty() || is_digit(name.front()) ? "_" : "";
+  for (const char c : name) {
+    const bool letter = (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+    identifier += letter || is_digit(c) ? c : '_';
+  }
+  return identifier;
+}
+
+/// `name`, lengthened until it is not among the `used` ones, which it then joins.
+std::string unused_name(std::string name, std::set<std::string>& used) {
+  while (!used.insert(name).second) {
+    name += '_';
+  }
+  return name;
+}
 
 Layout struct_around(Layout value, const char* field) {
-  Layout wrapper{.kind = ValueKind::structure, .size = value.size};
+  Layout wrapper = struct_layout("", value.size, {});
   value.name = field;
   wrapper.parts.push_back(std::move(value));
   return wrapper;
 }
 
-/// Protobuf has no list of lists, and Foxglove refuses a list of `bytes`.
-void wrap_inner_arrays(Layout& layout) {
-  if (is_recorded_as_list(layout) && layout.parts.front().kind == ValueKind::array &&
-      !is_character_array(layout.parts.front())) {
-    layout.parts.front() = struct_around(std::move(layout.parts.front()), "items");
-  }
+void adapt_to_protobuf(Layout& layout) {
+  std::set<std::string> names;
   for (Layout& part : layout.parts) {
-    wrap_inner_arrays(part);
+    if (has_view<StructView>(layout)) {
+      part.name = unused_name(protobuf_identifier(part.name), names);
+    } else if (has_view<ListView>(part)) {
+      // Protobuf has no list of lists, and Foxglove refuses a list of `bytes`.
+      part = struct_around(std::move(part), "items");
+    }
+    adapt_to_protobuf(part);
   }
 }
 
@@ -49,91 +69,79 @@ std::string recorded_type_name(std::string_view name) {
   return full_name + protobuf_identifier(name);
 }
 
-FieldProto::Type protobuf_type_of(const Layout& value) {
-  switch (value.kind) {
-    case ValueKind::boolean:
-      return FieldProto::TYPE_BOOL;
-    case ValueKind::signed_integer:
-      return value.size <= 4 ? FieldProto::TYPE_SINT32 : FieldProto::TYPE_SINT64;
-    case ValueKind::unsigned_integer:
-      return value.size <= 4 ? FieldProto::TYPE_UINT32 : FieldProto::TYPE_UINT64;
-    case ValueKind::floating:
-      return value.size == sizeof(float) ? FieldProto::TYPE_FLOAT : FieldProto::TYPE_DOUBLE;
-    case ValueKind::structure:
-      return FieldProto::TYPE_MESSAGE;
-    case ValueKind::character:
-    case ValueKind::string:
-      return FieldProto::TYPE_STRING;
-    default:
-      return is_character_array(value) ? FieldProto::TYPE_STRING : FieldProto::TYPE_BYTES;
-  }
-}
+void describe_fields(StructView object, const std::string& full_name, MessageProto& message);
 
-/// `name`, lengthened until nothing in `message` has it.
-std::string unused_name(const MessageProto& message, std::string name) {
-  const auto has_name = [&](const auto& member) { return member.name() == name; };
-  while (std::ranges::any_of(message.field(), has_name) ||
-         std::ranges::any_of(message.nested_type(), has_name)) {
-    name += '_';
-  }
-  return name;
-}
+/// Gives a field of `message` its type.
+struct FieldDescriber {
+  MessageProto& message;
+  const std::string& full_name;
+  std::set<std::string> names;  ///< Of the message's fields and nested types.
 
-void describe_fields(const Layout& layout, const std::string& full_name, MessageProto& message) {
-  for (const Layout& part : layout.parts) {
-    const std::string name = unused_name(message, protobuf_identifier(part.name));
-    message.add_field()->set_name(name);
+  void operator()(BooleanView /*boolean*/, FieldProto& field) {
+    field.set_type(FieldProto::TYPE_BOOL);
   }
-  int number = 0;
-  for (const Layout& part : layout.parts) {
-    const bool list = is_recorded_as_list(part);
-    const Layout& value = list ? part.parts.front() : part;
-    FieldProto& field = *message.mutable_field(number);
-    field.set_number(++number);
-    field.set_label(list ? FieldProto::LABEL_REPEATED : FieldProto::LABEL_OPTIONAL);
-    field.set_type(protobuf_type_of(value));
-    if (value.kind == ValueKind::structure) {
-      const std::string name = unused_name(message, "Of_" + field.name());
-      MessageProto& nested = *message.add_nested_type();
-      nested.set_name(name);
-      field.set_type_name(std::string{full_name}.append(".").append(name));
-      describe_fields(value, field.type_name(), nested);
-    } else if (list && !is_recorded_as_run(value)) {
+  void operator()(SignedView integer, FieldProto& field) {
+    field.set_type(integer.layout.size <= 4 ? FieldProto::TYPE_SINT32 : FieldProto::TYPE_SINT64);
+  }
+  void operator()(UnsignedView integer, FieldProto& field) {
+    field.set_type(integer.layout.size <= 4 ? FieldProto::TYPE_UINT32 : FieldProto::TYPE_UINT64);
+  }
+  void operator()(FloatingView floating, FieldProto& field) {
+    field.set_type(floating.is_float() ? FieldProto::TYPE_FLOAT : FieldProto::TYPE_DOUBLE);
+  }
+  void operator()(TextView /*text*/, FieldProto& field) { field.set_type(FieldProto::TYPE_STRING); }
+  void operator()(BytesView /*run*/, FieldProto& field) { field.set_type(FieldProto::TYPE_BYTES); }
+
+  // These two stand for the value of a message of the type `text`, and of the type `bytes`.
+  void operator()(HeapTextView /*text*/, FieldProto& field) {
+    field.set_type(FieldProto::TYPE_STRING);
+  }
+  void operator()(UnportableView /*bytes*/, FieldProto& field) {
+    field.set_type(FieldProto::TYPE_BYTES);
+  }
+
+  void operator()(ListView list, FieldProto& field) {
+    field.set_label(FieldProto::LABEL_REPEATED);
+    if (has_view<ScalarView>(list.element())) {
       field.mutable_options()->set_packed(true);
     }
+    walk(list.element(), *this, field);
+  }
+
+  void operator()(StructView object, FieldProto& field) {
+    const std::string name = unused_name("Of_" + std::string{field.name()}, names);
+    const std::string nested_name = full_name + "." + name;
+    MessageProto& nested = *message.add_nested_type();
+    nested.set_name(name);
+    field.set_type(FieldProto::TYPE_MESSAGE);
+    field.set_type_name(nested_name);
+    describe_fields(object, nested_name, nested);
+  }
+};
+
+void describe_fields(StructView object, const std::string& full_name, MessageProto& message) {
+  FieldDescriber describer{message, full_name};
+  for (const Layout& part : object.fields()) {
+    describer.names.insert(part.name);
+  }
+  for (const Layout& part : object.fields()) {
+    FieldProto& field = *message.add_field();
+    field.set_name(part.name);
+    field.set_number(message.field_size());
+    field.set_label(FieldProto::LABEL_OPTIONAL);
+    walk(part, describer, field);
   }
 }
 
 }  // namespace
 
-std::string protobuf_identifier(std::string_view name) {
-  const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
-  std::string identifier = name.empty() || is_digit(name.front()) ? "_" : "";
-  for (const char c : name) {
-    const bool letter = (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
-    identifier += letter || is_digit(c) ? c : '_';
-  }
-  return identifier;
-}
-
-bool is_recorded_as_run(const Layout& layout) {
-  if (layout.kind != ValueKind::array) {
-    return layout.kind == ValueKind::character;
-  }
-  const Layout& element = layout.parts.front();
-  return element.kind == ValueKind::character ||
-         (element.kind == ValueKind::unsigned_integer && element.size == 1 &&
-          layout.size > longest_plotted_bytes);
-}
-
-ProtobufForm::ProtobufForm(const MessageType& type) : type_{&type}, layout_{type.layout} {
-  if (type.encoding == Encoding::text) {
-    layout_.kind = ValueKind::string;
-  }
-  if (layout_.kind != ValueKind::structure) {
+ProtobufForm::ProtobufForm(const MessageType& type)
+    : type_{&type},
+      layout_{type.encoding == Encoding::text ? layout_of<std::string>() : type.layout} {
+  if (!has_view<StructView>(layout_)) {
     layout_ = struct_around(std::move(layout_), "value");
   }
-  wrap_inner_arrays(layout_);
+  adapt_to_protobuf(layout_);
 }
 
 // The syntax is proto2, whose parsers do not refuse a string for being other than UTF-8.
@@ -151,7 +159,7 @@ NamedSchema ProtobufForm::schema() const {
   }
   MessageProto& message = *file.add_message_type();
   message.set_name(dot == std::string::npos ? name : name.substr(dot + 1));
-  describe_fields(layout_, "." + name, message);
+  describe_fields(StructView{layout_}, "." + name, message);
   return {name, files.SerializeAsString()};
 }
 

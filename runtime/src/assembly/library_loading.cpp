@@ -15,7 +15,7 @@
 #include <fmt/format.h>
 
 #include <takt/core/detail/text.hpp>
-#include <takt/message/detail/protobuf_schema.hpp>
+#include <takt/message/detail/protobuf_module.hpp>
 
 #include "assembly/interface_check.hpp"
 
@@ -76,6 +76,31 @@ std::vector<fs::path> search_path_of(const ElfFile& library, const fs::path& ori
   return folders;
 }
 
+/// `needed` has the files of the libraries that it needs and that are yet to be loaded.
+void* open_library(const fs::path& file, const std::vector<fs::path>& needed) {
+  const fs::path original = original_of(file);
+  if (original != file) {
+    // The dynamic linker would take /proc/self/fd for the library's $ORIGIN.
+    for (const fs::path& other : needed) {
+      dlopen(other.c_str(), load_for_good);
+    }
+  }
+  void* library = dlopen(file.c_str(), load_for_good);
+  if (library == nullptr) {
+    const std::string cause = dlerror();
+    // A needed library that has no SONAME is found only by way of the true $ORIGIN.
+    if (original != file && have_same_bytes(file, original)) {
+      library = dlopen(original.c_str(), load_for_good);
+    }
+    if (library == nullptr) {
+      const bool lacks_takt =
+          cause.find("4takt") != std::string::npos || cause.find("libtakt_") != std::string::npos;
+      throw std::runtime_error{cause + (lacks_takt ? "; rebuild it with this Takt" : "")};
+    }
+  }
+  return library;
+}
+
 class LibraryLoader {
  public:
   void load(const fs::path& file) {
@@ -86,28 +111,15 @@ class LibraryLoader {
       std::set<fs::path> seen;
       needed = inspect(file, seen);
     }
-    const fs::path original = original_of(file);
-    const ProtobufClashAdvice advice{terminal_safe(
-        fmt::format("cannot load {}: another library holds the same protobuf code; {}",
-                    original.string(), protobuf_advice))};
-    if (original != file) {
-      // The dynamic linker would take /proc/self/fd for the library's $ORIGIN.
-      for (const fs::path& other : needed) {
-        dlopen(other.c_str(), load_for_good);
-      }
-    }
-    void* library = dlopen(file.c_str(), load_for_good);
-    if (library == nullptr) {
-      const std::string cause = dlerror();
-      // A needed library that has no SONAME is found only by way of the true $ORIGIN.
-      if (original != file && have_same_bytes(file, original)) {
-        library = dlopen(original.c_str(), load_for_good);
-      }
-      if (library == nullptr) {
-        const bool lacks_takt =
-            cause.find("4takt") != std::string::npos || cause.find("libtakt_") != std::string::npos;
-        throw std::runtime_error{cause + (lacks_takt ? "; rebuild it with this Takt" : "")};
-      }
+    void* library = nullptr;
+    const auto open = [&] { library = open_library(file, needed); };
+    if (const ProtobufModule* protobuf = process_has_protobuf() ? try_protobuf_module() : nullptr) {
+      const std::string advice =
+          fmt::format("cannot load {}: another library holds the same protobuf code; {}",
+                      original_of(file).string(), protobuf_advice);
+      protobuf->advise_on_clash(terminal_safe(advice), open);
+    } else {
+      open();
     }
     if (is_new) {
       loaded_.insert(library);
@@ -134,6 +146,10 @@ class LibraryLoader {
     const std::vector<fs::path> folders = search_path_of(library, original_of(file).parent_path());
     std::vector<fs::path> files;
     for (const std::string& name : library.dynamic_texts(DT_NEEDED)) {
+      // Two copies of generated code may come with this one library, so the module comes first.
+      if (is_libprotobuf(name)) {
+        try_protobuf_module();
+      }
       const auto folder = std::ranges::find_if(folders, [&](const fs::path& candidate) {
         std::error_code error;
         return fs::is_regular_file(candidate / name, error);

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include <takt/core/detail/text.hpp>
+#include <takt/message/detail/protobuf_module.hpp>
 #include <takt/topology/detail/check.hpp>
 
 namespace takt::detail {
@@ -24,6 +25,14 @@ TypeMistake judge_type_name(const std::string& name, bool report_unknown) {
     return {};
   }
   const std::optional<std::string> nearest = nearest_name(name, message_type_names());
+  try {
+    if (!nearest && may_be_protobuf_message(name)) {
+      protobuf_module();
+    }
+  } catch (const MissingModule& missing) {
+    return {fmt::format("unknown type {}, which may be a protobuf message", quote(name)),
+            missing.what()};
+  }
   return {"unknown type " + quote(name),
           nearest ? fmt::format("did you mean {}?", quote(*nearest))
                   : "use text, bytes, bool, int64, uint64 or double, or list the library that "

@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <takt/message/detail/message_type.hpp>
 
@@ -15,7 +16,7 @@ namespace takt::detail {
 void append_json_string(std::string& out, std::string_view text);
 std::string json_string(std::string_view text);
 
-class ProtobufSchema;
+class ProtobufJsonMapping;
 
 /// Prints messages of one type as JSON.
 class JsonPrinter {
@@ -29,7 +30,14 @@ class JsonPrinter {
 
  private:
   const MessageType* type_;
-  std::shared_ptr<const ProtobufSchema> schema_;
+  std::shared_ptr<const ProtobufJsonMapping> mapping_;
 };
+
+/// A message as it lies in a lane, from JSON such as JsonPrinter prints. A struct's field that is
+/// left out gets its default value, which a type from read_description() does not have.
+///
+/// Throws std::runtime_error, naming the field by its path, for a field that is unknown or a value
+/// that does not fit. Throws it too if the type is not portable.
+std::vector<std::byte> message_from_json(const MessageType& type, std::string_view json);
 
 }  // namespace takt::detail

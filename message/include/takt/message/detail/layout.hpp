@@ -7,6 +7,7 @@
 
 namespace takt::detail {
 
+/// Codecs do not look at this. They go through walk(), in layout_walk.hpp.
 enum class ValueKind : std::uint8_t {
   boolean,
   character,
@@ -47,18 +48,5 @@ struct Layout {
   std::string name;        ///< As a field of a struct.
   std::size_t offset = 0;  ///< As a field of a struct.
 };
-
-inline std::size_t element_count(const Layout& array) {
-  return array.size / array.parts.front().size;
-}
-
-inline bool is_character_array(const Layout& layout) {
-  return layout.kind == ValueKind::array && layout.parts.front().kind == ValueKind::character;
-}
-
-// The value of a scalar, whatever its size. It need not be aligned.
-std::int64_t load_signed(const Layout& layout, const std::byte* value);
-std::uint64_t load_unsigned(const Layout& layout, const std::byte* value);
-double load_floating(const Layout& layout, const std::byte* value);
 
 }  // namespace takt::detail

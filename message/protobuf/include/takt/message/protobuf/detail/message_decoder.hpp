@@ -8,12 +8,11 @@
 #include <string_view>
 #include <vector>
 
-#include <takt/message/detail/protobuf_schema.hpp>
+#include <takt/message/detail/field_binding.hpp>
 #include <takt/message/protobuf/detail/protobuf_form.hpp>
+#include <takt/message/protobuf/detail/protobuf_schema.hpp>
 
 namespace takt::detail {
-
-class FieldBinding;
 
 /// What the writer of some payloads says of them.
 struct PayloadFormat {
@@ -35,22 +34,21 @@ class MessageDecoder {
   std::span<const std::byte> decode(std::string_view payload);
 
   /// A clause for each field that does not arrive as it was recorded.
-  const std::vector<std::string>& warnings() const { return warnings_; }
+  std::vector<std::string> warnings() const;
 
  private:
-  void parse_with(const NamedSchema& schema);
+  void bind_fields(const PayloadFormat& format);
   void expect_run(const NamedSchema& schema);
-  void parse(std::string_view payload);
+  const google::protobuf::Message& parse_with(const NamedSchema& schema);
+  const google::protobuf::Message& parse(std::string_view payload);
 
-  const MessageType& type_;
   ProtobufForm form_;
   bool json_;
-  bool own_schema_ = false;  ///< It is the one that this type would be recorded with, units too.
+  bool own_schema_ = false;  ///< It is the one that this type would be encoded with, units too.
   std::optional<ProtobufSchema> schema_;
-  std::unique_ptr<google::protobuf::Message> parsed_;  ///< Null if payloads pass as they are.
-  std::unique_ptr<FieldBinding> binding_;
+  std::unique_ptr<google::protobuf::Message> parsed_;
+  std::optional<FieldBinding> binding_;  ///< Only for an object.
   std::string message_;
-  std::vector<std::string> warnings_;
 };
 
 }  // namespace takt::detail

@@ -1,6 +1,6 @@
 #pragma once
 
-// Every type is recorded as protobuf, which plotting tools can read field by field.
+// Every type is recorded and sent through NATS as protobuf, which other tools read field by field.
 
 #include <cstddef>
 #include <span>
@@ -11,16 +11,6 @@
 
 namespace takt::detail {
 
-/// `name`, with an underscore for each character that protobuf does not allow.
-std::string protobuf_identifier(std::string_view name);
-
-/// Whether a value is recorded as one string or bytes field, and not as a repeated one.
-bool is_recorded_as_run(const Layout& layout);
-
-inline bool is_recorded_as_list(const Layout& layout) {
-  return layout.kind == ValueKind::array && !is_recorded_as_run(layout);
-}
-
 /// A protobuf message's full name, and a FileDescriptorSet that describes it.
 struct NamedSchema {
   std::string name;
@@ -29,13 +19,14 @@ struct NamedSchema {
   bool operator==(const NamedSchema&) const = default;
 };
 
-/// The protobuf message that stands for a portable type in a recording.
+/// The protobuf message that stands for a portable type.
 class ProtobufForm {
  public:
   explicit ProtobufForm(const MessageType& type);
 
-  /// An object's layout in the shapes that protobuf has. A bare scalar is a struct with the field
-  /// `value`, and an array inside an array is a struct with the field `items`.
+  /// An object's layout in the shapes and with the names that protobuf allows. A bare scalar is a
+  /// struct with the field `value`, and an array inside an array is a struct with the field
+  /// `items`.
   const Layout& layout() const { return layout_; }
 
   NamedSchema schema() const;

@@ -1,6 +1,6 @@
 #pragma once
 
-// The units of a struct's durations and time points, which its protobuf schema does not hold.
+// The units of a struct's durations and time points, which other formats keep apart from a schema.
 
 #include <cstdint>
 #include <map>
@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-#include <takt/message/detail/layout.hpp>
+#include <takt/message/detail/layout_walk.hpp>
 
 namespace takt::detail {
 
@@ -20,13 +20,20 @@ struct TimeUnit {
   bool operator==(const TimeUnit&) const = default;
 };
 
-/// By the field's path in the recorded message, such as `joints.delay`.
+/// By the field's path without indices, such as `joints.delay`.
 using FieldUnits = std::map<std::string, TimeUnit>;
 
-/// Nothing unless the layout is a duration's or a time point's.
-std::optional<TimeUnit> unit_of(const Layout& value);
-/// `layout` is a ProtobufForm's.
+/// Nothing unless it is a duration or a time point.
+std::optional<TimeUnit> unit_of(ScalarView scalar);
 FieldUnits units_of(const Layout& layout);
+
+/// What a count is multiplied and then divided by, to change its unit.
+struct UnitScale {
+  long double times = 1;
+  long double over = 1;
+};
+
+UnitScale scale_between(TimeUnit from, TimeUnit to);
 
 /// As in `1/1000 s`.
 std::string format_unit(TimeUnit unit);

@@ -1,13 +1,13 @@
-#include "field_units.hpp"
+#include <takt/message/detail/field_units.hpp>
 
+#include <algorithm>
 #include <charconv>
+#include <numeric>
 #include <stdexcept>
 
 #include <fmt/format.h>
 
 #include <takt/core/detail/text.hpp>
-
-#include <takt/message/protobuf/detail/protobuf_form.hpp>
 
 namespace takt::detail {
 namespace {
@@ -23,13 +23,15 @@ std::optional<TimeUnit> parse_unit(std::string_view text) {
   return sound ? std::optional{unit} : std::nullopt;
 }
 
-void add_units(const Layout& layout, const std::string& prefix, FieldUnits& units) {
-  for (const Layout& field : layout.parts) {
-    const Layout& value = is_recorded_as_list(field) ? field.parts.front() : field;
-    const std::string path = prefix + protobuf_identifier(field.name);
-    if (value.kind == ValueKind::structure) {
-      add_units(value, path + ".", units);
-    } else if (const std::optional<TimeUnit> unit = unit_of(value)) {
+void add_units(const Layout& layout, const std::string& path, FieldUnits& units) {
+  if (has_view<StructView>(layout)) {
+    for (const Layout& field : StructView{layout}.fields()) {
+      add_units(field, path + (path.empty() ? "" : ".") + field.name, units);
+    }
+  } else if (has_view<ListView>(layout)) {
+    add_units(ListView{layout}.element(), path, units);
+  } else if (has_view<ScalarView>(layout)) {
+    if (const std::optional<TimeUnit> unit = unit_of(ScalarView{layout})) {
       units.emplace(path, *unit);
     }
   }
@@ -37,14 +39,23 @@ void add_units(const Layout& layout, const std::string& prefix, FieldUnits& unit
 
 }  // namespace
 
-std::optional<TimeUnit> unit_of(const Layout& value) {
-  return value.kind <= ValueKind::floating ? parse_unit(value.type_name) : std::nullopt;
+std::optional<TimeUnit> unit_of(ScalarView scalar) {
+  return parse_unit(scalar.layout.type_name);
 }
 
 FieldUnits units_of(const Layout& layout) {
   FieldUnits units;
   add_units(layout, "", units);
   return units;
+}
+
+UnitScale scale_between(TimeUnit from, TimeUnit to) {
+  const auto reduced = [](std::int64_t number, std::int64_t other) {
+    const std::int64_t quotient = number / std::gcd(number, other);
+    return static_cast<long double>(quotient);
+  };
+  return {reduced(from.numerator, to.numerator) * reduced(to.denominator, from.denominator),
+          reduced(to.numerator, from.numerator) * reduced(from.denominator, to.denominator)};
 }
 
 std::string format_unit(TimeUnit unit) {
