@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <system_error>
 
+#include <takt/config/detail/convert.hpp>
 #include <takt/core/detail/text.hpp>
 
 #include "built_in/lines/line_sink.hpp"
