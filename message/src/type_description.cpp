@@ -117,4 +117,9 @@ void TypeDescription::append_json(std::string& out, std::span<const std::byte> m
   parts_->printer.append(out, message);
 }
 
+std::vector<std::byte> TypeDescription::from_json(std::string_view json) const {
+  require_portable(parts_->type);
+  return detail::message_from_json(parts_->type, json);
+}
+
 }  // namespace takt

@@ -51,6 +51,16 @@ TEST(TypeDescription, PrintsOnlyBytesThatAreAMessageOfItsType) {
   EXPECT_EQ(json, R"({"locked":true,"angle":0.5})");
 }
 
+TEST(TypeDescription, MakesAMessageFromJson) {
+  const TypeDescription joint = *TypeDescription::find("test.Joint");
+  std::string json;
+  joint.append_json(json, joint.from_json(R"({"angle": 2.5})"));
+  EXPECT_EQ(json, R"({"locked":false,"angle":2.5})");
+  EXPECT_THAT([&] { joint.from_json(R"({"angel": 1})"); },
+              testing::ThrowsMessage<std::runtime_error>(HasSubstr("angel")));
+  EXPECT_THROW(TypeDescription::find("test.Remark")->from_json("{}"), std::runtime_error);
+}
+
 using DeclaredPorts = SystemTest;
 
 TEST_F(DeclaredPorts, AreListedAndCanBeRejectedAtTheirLines) {

@@ -68,6 +68,11 @@ class TypeDescription {
   /// appends nothing, if the bytes are no such message or the type is not portable.
   void append_json(std::string& out, std::span<const std::byte> message) const;
 
+  /// A message's bytes, from JSON such as append_json() prints. A field that is left out has its
+  /// default value. Throws std::runtime_error if the JSON does not fit, or the type is not
+  /// portable.
+  std::vector<std::byte> from_json(std::string_view json) const;
+
  private:
   struct Parts;
 
