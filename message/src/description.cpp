@@ -98,8 +98,7 @@ std::string unportable_field(const Layout& layout, const std::string& path) {
     return "its field '" + path + "' is a string, a container, an optional or a smart pointer";
   }
   for (const Layout& part : layout.parts) {
-    const char* dot = path.empty() || part.name.empty() ? "" : ".";
-    if (std::string reason = unportable_field(part, path + dot + part.name); !reason.empty()) {
+    if (std::string reason = unportable_field(part, field_path(path, part.name)); !reason.empty()) {
       return reason;
     }
   }

@@ -60,21 +60,21 @@ class FieldBinding::Matcher {
 
   void operator()(StructView object, Node& node, const std::string& path) {
     expect(Kind::fields, node, path);
-    const std::string prefix = path.empty() ? "" : path + ".";
     bool shares_any = object.fields().empty();
     for (const Layout& field : object.fields()) {
       node.parts.push_back({&field, node.source->field(object, field.name)});
       if (Node& part = node.parts.back(); part.source != nullptr) {
         shares_any = true;
-        walk(field, *this, part, prefix + part.source->type.field_name);
+        walk(field, *this, part, field_path(path, part.source->type.field_name));
       } else {
         lacks_any_ = true;
-        warn(prefix + field.name, "was not recorded, and takes its default value");
+        warn(field_path(path, field.name), "was not recorded, and takes its default value");
       }
     }
     // A message that shares no field with the struct is of another type, and not an older one.
     if (!shares_any && (object.is_wrapper() || (path.empty() && node.source->type.has_fields))) {
-      refuse_field(prefix + object.fields().front().name, "was not recorded, nor was any other");
+      refuse_field(field_path(path, object.fields().front().name),
+                   "was not recorded, nor was any other");
     }
   }
 
@@ -158,7 +158,7 @@ std::string FieldBinding::path_of(const Place& place) {
   const Place& parent = *place.parent;
   const std::string path = path_of(parent);
   if (has_view<StructView>(*parent.node.layout)) {
-    return path + (path.empty() ? "" : ".") + place.node.layout->name;
+    return field_path(path, place.node.layout->name);
   }
   const std::byte* const first = ListView{*parent.node.layout}.storage(parent.value).data();
   return fmt::format("{}[{}]", path,

@@ -26,7 +26,7 @@ std::optional<TimeUnit> parse_unit(std::string_view text) {
 void add_units(const Layout& layout, const std::string& path, FieldUnits& units) {
   if (has_view<StructView>(layout)) {
     for (const Layout& field : StructView{layout}.fields()) {
-      add_units(field, path + (path.empty() ? "" : ".") + field.name, units);
+      add_units(field, field_path(path, field.name), units);
     }
   } else if (has_view<ListView>(layout)) {
     add_units(ListView{layout}.element(), path, units);

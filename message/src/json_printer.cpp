@@ -71,13 +71,12 @@ class ObjectPrinter {
   }
 
   void operator()(HolderView holder, const std::byte* value) {
-    if (depth_ == max_pointer_depth) {
-      out_ += "null";
-    } else if (!holder.holds_at_most_one()) {
+    const bool reachable = depth_ < max_pointer_depth;
+    if (reachable && !holder.holds_at_most_one()) {
       out_ += '[';
       print_contents(holder, value);
       close(']');
-    } else if (print_contents(holder, value)) {
+    } else if (reachable && print_contents(holder, value)) {
       out_.pop_back();
     } else {
       out_ += "null";

@@ -29,7 +29,7 @@ struct Codec<T> {
   static std::size_t size(Source message) { return message.ByteSizeLong(); }
 
   static void write(Source message, std::byte* to) {
-    message.SerializeWithCachedSizesToArray(reinterpret_cast<std::uint8_t*>(to));
+    static_cast<void>(message.SerializeWithCachedSizesToArray(reinterpret_cast<std::uint8_t*>(to)));
   }
 
   static bool read(std::span<const std::byte> bytes, T& message) {

@@ -72,7 +72,7 @@ void check_member_names(const protobuf::Descriptor& type, const JsonValue& json,
       refuse_field(path, no_such_field(part.key, known));
     }
     if (found != nullptr && found->message_type() != nullptr) {
-      check_member_names(*found->message_type(), part, path + (path.empty() ? "" : ".") + part.key);
+      check_member_names(*found->message_type(), part, field_path(path, part.key));
     }
   }
 }

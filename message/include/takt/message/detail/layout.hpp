@@ -49,4 +49,9 @@ struct Layout {
   std::size_t offset = 0;  ///< As a field of a struct.
 };
 
+/// The path of the field `name` within the value at `path`, which is empty for the whole message.
+inline std::string field_path(const std::string& path, const std::string& name) {
+  return path.empty() || name.empty() ? path + name : path + "." + name;
+}
+
 }  // namespace takt::detail
