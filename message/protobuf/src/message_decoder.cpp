@@ -9,8 +9,8 @@
 
 #include <takt/core/detail/text.hpp>
 #include <takt/message/detail/json_source.hpp>
+#include <takt/message/protobuf/detail/protobuf_logging.hpp>
 
-#include "protobuf_logging.hpp"
 #include "protobuf_source.hpp"
 
 namespace takt::detail {

@@ -8,9 +8,8 @@
 #include <google/protobuf/descriptor_database.h>
 
 #include <takt/message/detail/protobuf_module.hpp>
+#include <takt/message/protobuf/detail/protobuf_logging.hpp>
 #include <takt/message/protobuf/detail/protobuf_schema.hpp>
-
-#include "protobuf_logging.hpp"
 
 #ifdef TAKT_PROTOBUF_USES_ABSEIL
 #include <absl/log/log_sink.h>

@@ -14,24 +14,12 @@
 #include <takt/core/detail/text.hpp>
 #include <takt/message/detail/field_binding.hpp>
 #include <takt/message/detail/json_source.hpp>
-
-#include "protobuf_logging.hpp"
+#include <takt/message/protobuf/detail/protobuf_logging.hpp>
 
 namespace takt::detail {
 namespace {
 
 namespace protobuf = google::protobuf;
-
-/// Without one of these, a pool logs what is wrong with a schema.
-class IgnoredSchemaErrors : public protobuf::DescriptorPool::ErrorCollector {
-#ifdef TAKT_PROTOBUF_USES_ABSEIL
-  void RecordError(absl::string_view, absl::string_view, const protobuf::Message*, ErrorLocation,
-                   absl::string_view) override {}
-#else
-  void AddError(const std::string&, const std::string&, const protobuf::Message*, ErrorLocation,
-                const std::string&) override {}
-#endif
-};
 
 std::string serialised_json(const protobuf::Message& prototype, std::string_view json,
                             bool ignore_unknown_fields) {

@@ -48,8 +48,8 @@ class HelloWriter {
     flow.set_max_size(spec.max_size);
     flow.set_window_bytes(window_bytes(spec));
     flow.set_window_records(spec.window);
-    flow.mutable_producers()->Add(spec.producers.begin(), spec.producers.end());
-    flow.mutable_consumers()->Add(spec.consumers.begin(), spec.consumers.end());
+    *flow.mutable_producers() = {spec.producers.begin(), spec.producers.end()};
+    *flow.mutable_consumers() = {spec.consumers.begin(), spec.consumers.end()};
   }
 
  private:

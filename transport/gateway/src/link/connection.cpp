@@ -8,6 +8,7 @@
 
 #include <takt/config/detail/scalars.hpp>
 #include <takt/core/detail/text.hpp>
+#include <takt/message/protobuf/detail/protobuf_logging.hpp>
 
 #include "link/link_error.hpp"
 
@@ -100,7 +101,7 @@ void Connection::decode(Bytes input, Time now) {
 }
 
 void Connection::on_control(Bytes body, Time now) {
-  const google::protobuf::LogSilencer quiet;
+  [[maybe_unused]] const ProtobufLogSilencer quiet;
   if (!control_.ParseFromArray(body.data(), static_cast<int>(body.size()))) {
     throw LinkError{"it sent a malformed frame: is it a Takt node?"};
   }

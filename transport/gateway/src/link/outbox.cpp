@@ -33,7 +33,8 @@ void Outbox::add(const wire::Control& control) {
   add_header(control_stream, size);
   const std::size_t start = frames_.size();
   frames_.resize(start + size);
-  control.SerializeWithCachedSizesToArray(reinterpret_cast<std::uint8_t*>(frames_.data() + start));
+  auto* const out = reinterpret_cast<std::uint8_t*>(frames_.data() + start);
+  static_cast<void>(control.SerializeWithCachedSizesToArray(out));
 }
 
 void Outbox::add(std::uint32_t stream, Bytes fragment) {

@@ -206,7 +206,7 @@ Bytes write_record_head(const Record& record, std::span<std::byte> buffer) {
 
   const auto length = static_cast<std::uint32_t>(out - body) + payload_size;
   std::uint8_t* const start = body - CodedOutput::VarintSize32(length);
-  CodedOutput::WriteVarint32ToArray(length, start);
+  static_cast<void>(CodedOutput::WriteVarint32ToArray(length, start));
   return std::as_bytes(std::span{start, out});
 }
 

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include <takt/core/detail/text.hpp>
+#include <takt/message/protobuf/detail/protobuf_logging.hpp>
 
 namespace takt::detail::gateway {
 namespace {
@@ -19,10 +20,10 @@ using google::protobuf::DescriptorPool;
 using google::protobuf::FieldDescriptor;
 
 /// A message's description, in a pool of its own.
-class Schema : private DescriptorPool::ErrorCollector {
+class Schema {
  public:
   Schema(const std::string& name, const std::string& bytes) {
-    const google::protobuf::LogSilencer quiet;
+    [[maybe_unused]] const ProtobufLogSilencer quiet;
     google::protobuf::FileDescriptorSet files;
     bool good = files.ParseFromString(bytes);
     for (const auto& file : files.file()) {
@@ -35,12 +36,9 @@ class Schema : private DescriptorPool::ErrorCollector {
   const MessageDescriptor* root() const { return root_; }
 
  private:
-  void AddError(const std::string& /*file*/, const std::string& /*element*/,
-                const google::protobuf::Message* /*descriptor*/, ErrorLocation /*location*/,
-                const std::string& /*message*/) override {}
-
+  IgnoredSchemaErrors errors_;
   google::protobuf::SimpleDescriptorDatabase database_;
-  DescriptorPool pool_{&database_, this};
+  DescriptorPool pool_{&database_, &errors_};
   const MessageDescriptor* root_ = nullptr;
 };
 
