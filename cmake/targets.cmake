@@ -1,11 +1,17 @@
 # How every target of the project is declared.
 
-find_package(Threads REQUIRED)
-
+# A module is looked for beside the libraries, so they share a folder in any build tree.
+if(PROJECT_IS_TOP_LEVEL OR NOT CMAKE_LIBRARY_OUTPUT_DIRECTORY)
+  set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+endif()
 if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
-  set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  # What is installed belongs to the package that runs systems, unless it names this component.
+  set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME runtime)
+  set(TAKT_DEVELOPMENT development)
+else()
+  set(TAKT_DEVELOPMENT ${CMAKE_INSTALL_DEFAULT_COMPONENT_NAME})
 endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_EXTENSIONS OFF)
@@ -47,8 +53,8 @@ function(takt_library name)
   set_target_properties(takt_${name} PROPERTIES EXPORT_NAME ${name} INSTALL_RPATH $ORIGIN
     SOVERSION ${TAKT_BINARY_INTERFACE} VERSION ${TAKT_BINARY_INTERFACE}.${PROJECT_VERSION})
   set_property(GLOBAL APPEND PROPERTY TAKT_LIBRARIES takt_${name})
-  install(TARGETS takt_${name} EXPORT takt)
-  install(DIRECTORY include/ TYPE INCLUDE)
+  install(TARGETS takt_${name} EXPORT takt LIBRARY NAMELINK_COMPONENT ${TAKT_DEVELOPMENT})
+  install(DIRECTORY include/ TYPE INCLUDE COMPONENT ${TAKT_DEVELOPMENT})
 endfunction()
 
 # takt_module(NAME): takt_library(NAME) for a module, which is loaded on demand and which no other
@@ -75,7 +81,9 @@ endfunction()
 # as the component library NAME_components. The target NAME_example builds all that it needs to run.
 function(takt_example name)
   add_custom_target(${name}_example)
-  add_dependencies(${name}_example takt)
+  if(TAKT_WITH_COMMAND)
+    add_dependencies(${name}_example takt)
+  endif()
   add_dependencies(examples ${name}_example)
   file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
   if(main.cpp IN_LIST sources)
@@ -94,11 +102,13 @@ function(takt_example name)
   endforeach()
 endfunction()
 
-# Adds each folder below the current one that has a CMakeLists.txt.
-function(takt_add_subdirectories)
-  file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)
-  foreach(list IN LISTS lists)
-    cmake_path(GET list PARENT_PATH folder)
-    add_subdirectory(${folder})
+# Sets OUT to the targets of FOLDER and of the folders that it has added.
+function(takt_targets_below folder out)
+  get_directory_property(targets DIRECTORY ${folder} BUILDSYSTEM_TARGETS)
+  get_directory_property(children DIRECTORY ${folder} SUBDIRECTORIES)
+  foreach(child IN LISTS children)
+    takt_targets_below(${child} more)
+    list(APPEND targets ${more})
   endforeach()
+  set(${out} ${targets} PARENT_SCOPE)
 endfunction()

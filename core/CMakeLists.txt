@@ -7,4 +7,4 @@ target_include_directories(takt_core INTERFACE
 target_link_libraries(takt_core INTERFACE Threads::Threads)
 set_target_properties(takt_core PROPERTIES EXPORT_NAME core)
 install(TARGETS takt_core EXPORT takt)
-install(DIRECTORY include/ TYPE INCLUDE)
+install(DIRECTORY include/ TYPE INCLUDE COMPONENT ${TAKT_DEVELOPMENT})

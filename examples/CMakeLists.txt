@@ -1,2 +1,3 @@
 add_custom_target(examples)
+takt_folder_needs(fleet NATS)
 takt_add_subdirectories()

@@ -1,7 +1,9 @@
-find_package(GTest REQUIRED)
 include(GoogleTest)
 # Debian's own Python comes first, since it sees Debian's modules.
 find_program(TAKT_PYTHON python3 HINTS /usr/bin REQUIRED)
+# The folders that generate protobuf code find protobuf again, by its own package file if it has one.
+set(CMAKE_FIND_PACKAGE_PREFER_CONFIG ON)
+set(protobuf_MODULE_COMPATIBLE ON)
 
 set(installed ${CMAKE_CURRENT_BINARY_DIR}/installed)
 # 1 or 0. The list of sanitizers has a comma, which $<BOOL:...> would split it at.
@@ -13,10 +15,28 @@ function(takt_installed_test name label)
   set(environment
     CXX=set:${CMAKE_CXX_COMPILER}
     PATH=path_list_prepend:${installed}/${CMAKE_INSTALL_BINDIR}
-    CMAKE_PREFIX_PATH=set:${installed}
+    CMAKE_PREFIX_PATH=path_list_prepend:${installed}
     PKG_CONFIG_PATH=set:${installed}/${CMAKE_INSTALL_LIBDIR}/pkgconfig)
   set_tests_properties(${name} PROPERTIES FIXTURES_REQUIRED installed LABELS ${label} TIMEOUT 900
     ENVIRONMENT_MODIFICATION "${environment}")
 endfunction()
 
+takt_folder_needs(channels COMMAND GATEWAY)
+takt_folder_needs(chaos COMMAND GATEWAY)
+takt_folder_needs(compatibility ${takt_parts})
+takt_folder_needs(docs ${takt_parts})
+takt_folder_needs(examples COMMAND GATEWAY NATS)
+takt_folder_needs(failures COMMAND GATEWAY RECORDING)
+takt_folder_needs(fuzz GATEWAY NATS RECORDING)
+takt_folder_needs(gateway COMMAND GATEWAY)
+takt_folder_needs(generic COMMAND PROTOBUF)
+takt_folder_needs(install ${takt_parts})
+takt_folder_needs(libraries COMMAND PROTOBUF)
+takt_folder_needs(messages PROTOBUF)
+takt_folder_needs(nats METRICS NATS)
+takt_folder_needs(recording ${takt_parts})
+takt_folder_needs(runtime COMMAND)
+takt_folder_needs(soak COMMAND GATEWAY)
+takt_folder_needs(supervision GATEWAY METRICS RECORDING)
+takt_folder_needs(system_file COMMAND GATEWAY NATS)
 takt_add_subdirectories()

@@ -1,7 +1,4 @@
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(bare_nats REQUIRED IMPORTED_TARGET libnats)
-
-takt_bench(fleet takt_runtime PkgConfig::bare_nats)
+takt_bench(fleet takt_runtime PkgConfig::libnats)
 target_include_directories(bench_fleet PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 add_dependencies(bench_fleet fleet_example)
 target_compile_definitions(bench_fleet PRIVATE

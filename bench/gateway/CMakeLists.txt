@@ -1,6 +1,5 @@
 enable_language(C)
 find_package(CycloneDDS REQUIRED)
-find_package(fmt REQUIRED)
 find_library(ZMQ_LIBRARY zmq REQUIRED)
 
 # Made while configuring, so that clang-tidy finds the header without a build.

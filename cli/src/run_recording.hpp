@@ -1,7 +1,6 @@
 #pragma once
 
-// The options of `takt run` that record and replay. The folder cli/recording implements them, and
-// may be left out of the build.
+// The options of `takt run` that record and replay. The folder cli/recording implements them.
 
 #include <memory>
 #include <string>

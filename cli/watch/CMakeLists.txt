@@ -1,13 +1,19 @@
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(watch REQUIRED IMPORTED_TARGET ncursesw prometheus-cpp-core)
-
-target_sources(takt PRIVATE attachment.cpp echo.cpp metrics.cpp page_server.cpp
-  screen.cpp top.cpp top_page.cpp)
-if(TARGET takt_recording_commands)
-  target_sources(takt PRIVATE record.cpp)
-endif()
+target_sources(takt PRIVATE attachment.cpp echo.cpp page_server.cpp record.cpp top.cpp top_page.cpp)
 target_include_directories(takt PRIVATE .)
-target_link_libraries(takt PRIVATE PkgConfig::watch)
-# The macros of curses have everyday names.
-set_source_files_properties(screen.cpp TARGET_DIRECTORY takt
-  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+if(TAKT_WITH_METRICS)
+  target_sources(takt PRIVATE metrics.cpp)
+  target_link_libraries(takt PRIVATE PkgConfig::prometheus-cpp-core)
+else()
+  target_sources(takt PRIVATE without_metrics.cpp)
+endif()
+
+if(TAKT_WITH_TOP)
+  target_sources(takt PRIVATE screen.cpp)
+  target_link_libraries(takt PRIVATE PkgConfig::ncursesw)
+  # The macros of curses have everyday names.
+  set_source_files_properties(screen.cpp TARGET_DIRECTORY takt
+    PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+else()
+  target_sources(takt PRIVATE without_screen.cpp)
+endif()

@@ -1,5 +1,2 @@
-find_package(fmt REQUIRED)
-find_package(Protobuf REQUIRED)
-
 takt_module(protobuf)
 target_link_libraries(takt_protobuf PUBLIC takt_message PRIVATE fmt::fmt protobuf::libprotobuf)

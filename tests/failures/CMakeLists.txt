@@ -1,5 +1,3 @@
-find_package(nlohmann_json REQUIRED)
-
 add_library(failure_components MODULE library/faulty.cpp library/control_loop.cpp)
 add_library(call_counter SHARED library/call_counter.cpp)
 takt_warnings(failure_components)

@@ -4,8 +4,6 @@ if(NOT TAKT_BUILD_FUZZ)
   return()
 endif()
 
-find_package(fmt REQUIRED)
-find_package(Protobuf REQUIRED)
 
 get_property(libraries GLOBAL PROPERTY TAKT_LIBRARIES)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)

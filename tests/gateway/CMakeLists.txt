@@ -1,5 +1,3 @@
-find_package(OpenSSL 3 REQUIRED)
-
 takt_test(gateway takt_runtime takt_gateway_internals OpenSSL::SSL)
 add_dependencies(gateway_test takt)
 target_compile_definitions(gateway_test PRIVATE

@@ -1,5 +1,3 @@
-find_package(Protobuf REQUIRED)
-
 add_library(generic_test_components MODULE library/thinner.cpp)
 takt_warnings(generic_test_components)
 target_link_libraries(generic_test_components PRIVATE takt::takt)

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: use_takt.sh WAY SOURCE_DIR BUILD_DIR
 # Builds and runs a copy of project/ outside the checkout, finding Takt in one of three ways.
-# The fourth builds and runs a project from `takt new` with the contents of the Debian package.
+# The fourth builds and runs a project from `takt new` with the contents of the Debian packages.
 set -euo pipefail
 way=$1 source=$2 build=$3
 
@@ -13,6 +13,44 @@ cd "$work/project"
 build_with_cmake() {
   cmake -S . -B . -G Ninja "$@"
   cmake --build . --parallel 2
+}
+
+# refuses WORDS COMMAND...: the command fails, and says the words.
+refuses() {
+  if "${@:2}" &>said; then
+    return 1
+  fi
+  grep -F -- "$1" said || { cat said && return 1; }
+}
+
+# The build lacks the parts that the case fetch_content turns off, and finds the module that it has.
+check_reduced_build() {
+  takt run squares.yaml --record squares.mcap
+  takt info squares.mcap | grep squares
+  refuses TAKT_WITH_METRICS=ON takt run squares.yaml --metrics 127.0.0.1:1
+  echo 'nodes: {a: {}}' | cat - squares.yaml >nodes.yaml
+  refuses TAKT_WITH_GATEWAY=ON takt keygen nodes.yaml
+  if ninja -t deps | grep -E '/(asio|nats|openssl|prometheus)/|curses\.h' | grep -v "$work"; then
+    return 1
+  fi
+}
+
+# apt is asked what it would do on a copy of this machine's list of packages, with Takt 1.0 added.
+check_packages() {
+  local runtime=(../takt-runtime_*.deb) plan
+  dpkg-deb --field "${runtime[0]}" Depends | tee depends | grep libyaml-cpp
+  if grep -E 'g\+\+|cmake|-dev' depends; then
+    return 1
+  fi
+  dpkg-deb --field "${runtime[0]}" Replaces | grep -F 'takt (<< 1.1)'
+  awk -v RS= -v ORS='\n\n' '!/^Package: takt(-runtime)?\n/' /var/lib/dpkg/status >status
+  printf '%s\n' 'Package: takt' 'Status: install ok installed' 'Version: 1.0.0' \
+    "Architecture: $(dpkg --print-architecture)" >>status
+  plan=$(apt-get --simulate -o "Dir::State::status=$PWD/status" -o Dir::Etc::SourceList=/dev/null \
+    -o Dir::Etc::SourceParts=/dev/null -o Dir::Cache::pkgcache= -o Dir::Cache::srcpkgcache= \
+    install "$work"/takt_*.changes)
+  grep '^Inst takt-runtime ' <<<"$plan"
+  grep '^Inst takt \[1.0.0\]' <<<"$plan"
 }
 
 case $way in
@@ -33,14 +71,19 @@ case $way in
     git -C ../takt init --quiet --initial-branch=main
     git -C ../takt add .
     git -C ../takt -c user.name=test -c user.email=test commit --quiet --no-gpg-sign -m Takt
-    build_with_cmake "-DTAKT_URL=file://$work/takt"
+    build_with_cmake "-DTAKT_URL=file://$work/takt" -DTAKT_WITH_{GATEWAY,NATS,TOP,METRICS}=OFF
     PATH=$PWD/_deps/takt-build/cli:$PATH
+    check_reduced_build
     ;;
   debian_package)
     cpack --config "$build/CPackConfig.cmake" -B ..
-    dpkg-deb --field ../takt_*.deb Depends | grep libyaml-cpp
-    dpkg-deb --extract ../takt_*.deb ../root
+    check_packages
+    dpkg-deb --extract ../takt-runtime_*.deb ../root
     PATH=$work/root/usr/bin:$PATH
+    [[ ! -e ../root/usr/include ]]
+    echo 'components: {clock: {kind: takt/ticker, methods: {tick: {every: 1s}}}}' >clock.yaml
+    takt run clock.yaml --for 2s --simulate --record clock.mcap
+    dpkg-deb --extract ../takt_*.deb ../root
     export CMAKE_PREFIX_PATH=$work/root/usr
     takt new fresh
     cd fresh

@@ -1,5 +1,4 @@
 find_package(Protobuf REQUIRED)
-find_package(nlohmann_json REQUIRED)
 
 protobuf_generate_cpp(sources headers sample.proto)
 add_library(messages_test_proto STATIC ${sources})

@@ -1,11 +1,8 @@
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(test_nats REQUIRED IMPORTED_TARGET libnats)
-
 add_library(nats_test_components MODULE library/components.cpp)
 takt_warnings(nats_test_components)
 target_link_libraries(nats_test_components PRIVATE takt::takt)
 
-takt_test(nats takt_runtime takt_nats PkgConfig::test_nats)
+takt_test(nats takt_runtime takt_nats PkgConfig::libnats)
 add_dependencies(nats_test takt nats_test_components)
 target_include_directories(nats_test PRIVATE ${PROJECT_SOURCE_DIR}/transport/nats/src)
 target_compile_definitions(nats_test PRIVATE

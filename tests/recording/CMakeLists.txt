@@ -1,5 +1,3 @@
-find_package(nlohmann_json REQUIRED)
-
 takt_test(recording takt_runtime takt_recording messages_test_proto nlohmann_json::nlohmann_json)
 add_dependencies(recording_test takt)
 target_compile_definitions(recording_test PRIVATE

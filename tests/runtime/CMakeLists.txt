@@ -1,5 +1,3 @@
-find_package(nlohmann_json REQUIRED)
-
 add_library(runtime_test_components MODULE library/components.cpp)
 takt_warnings(runtime_test_components)
 target_link_libraries(runtime_test_components PRIVATE takt::takt)

@@ -1,5 +1,3 @@
-find_package(nlohmann_json REQUIRED)
-
 # The components need a library that has no SONAME, and find it only through $ORIGIN.
 add_library(supervision_test_greeting SHARED library/greeting.cpp)
 set_target_properties(supervision_test_greeting PROPERTIES NO_SONAME ON)

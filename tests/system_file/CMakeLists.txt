@@ -1,5 +1,3 @@
-find_package(nlohmann_json REQUIRED)
-
 takt_test(system_file takt_runtime nlohmann_json::nlohmann_json)
 add_dependencies(system_file_test takt)
 target_compile_definitions(system_file_test PRIVATE

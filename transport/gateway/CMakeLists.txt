@@ -1,12 +1,8 @@
-find_package(fmt REQUIRED)
-find_package(OpenSSL 3 REQUIRED)
-find_package(Protobuf REQUIRED)
-find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
-
 set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
 file(MAKE_DIRECTORY ${generated})
+# Before protoc 3.15, an optional field needs the flag.
 add_custom_command(OUTPUT ${generated}/takt/wire.pb.cc ${generated}/takt/wire.pb.h
-  COMMAND protobuf::protoc --cpp_out=${generated} takt/wire.proto
+  COMMAND protobuf::protoc --experimental_allow_proto3_optional --cpp_out=${generated} takt/wire.proto
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/proto
   DEPENDS proto/takt/wire.proto)
 
@@ -22,8 +18,9 @@ target_include_directories(takt_gateway SYSTEM PRIVATE ${generated} ${ASIO_INCLU
 target_compile_options(takt_gateway PRIVATE -fno-semantic-interposition)
 target_compile_definitions(takt_gateway PRIVATE ASIO_NO_DEPRECATED)
 target_link_libraries(takt_gateway PUBLIC takt_bridge
-  PRIVATE fmt::fmt OpenSSL::SSL protobuf::libprotobuf Threads::Threads)
-install(FILES proto/takt/wire.proto DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/takt)
+  PRIVATE takt_protobuf fmt::fmt OpenSSL::SSL protobuf::libprotobuf Threads::Threads)
+install(FILES proto/takt/wire.proto DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/takt
+  COMPONENT ${TAKT_DEVELOPMENT})
 
 # For the tests and fuzz targets that drive the link logic without sockets.
 add_library(takt_gateway_internals INTERFACE)

@@ -1,7 +1,3 @@
-find_package(fmt REQUIRED)
-find_package(nlohmann_json REQUIRED)
-find_package(ZLIB REQUIRED)
-
 takt_library(shm)
 target_link_libraries(takt_shm PUBLIC takt_topology
   PRIVATE fmt::fmt nlohmann_json::nlohmann_json ZLIB::ZLIB)

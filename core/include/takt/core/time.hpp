@@ -3,6 +3,10 @@
 #include <chrono>
 #include <cstdint>
 
+#if __SIZEOF_POINTER__ != 8
+#error "Takt supports only 64-bit Linux. Use a 64-bit system and compiler."
+#endif
+
 namespace takt {
 
 using Duration = std::chrono::nanoseconds;
