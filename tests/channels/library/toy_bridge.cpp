@@ -64,6 +64,7 @@ class ToyBridge final : public bridge::LaneBridge {
     const std::scoped_lock lock{mutex};
     running.emplace(system_, &context());
     for (const auto& [peer, link] : links_) {
+      ++figures(link).connections;
       context().set_link_up(link, true);
     }
   }
