@@ -65,6 +65,22 @@ bool listens_on(int descriptor, std::uint16_t port) {
          ntohs(address.sin6_port) == port;
 }
 
+void register_descriptor(const ClosedOnFork* owner, int descriptor, const struct stat& file) {
+  ForkRegistry& registry = fork_registry();
+  [[maybe_unused]] static const int registered =
+      pthread_atfork([] { fork_registry().mutex.lock(); }, [] { fork_registry().mutex.unlock(); },
+                     [] {
+                       fork_registry().close_in_child();
+                       fork_registry().mutex.unlock();
+                     });
+  const std::scoped_lock lock{registry.mutex};
+  // Whatever had this number before has been closed.
+  std::erase_if(registry.entries, [&](const auto& entry) {
+    return entry.owner == owner && entry.descriptor == descriptor;
+  });
+  registry.entries.push_back({owner, descriptor, file.st_dev, file.st_ino});
+}
+
 }  // namespace
 
 ClosedOnFork::~ClosedOnFork() {
@@ -74,31 +90,27 @@ ClosedOnFork::~ClosedOnFork() {
 }
 
 void ClosedOnFork::add(int descriptor) {
-  ForkRegistry& registry = fork_registry();
-  [[maybe_unused]] static const int registered =
-      pthread_atfork([] { fork_registry().mutex.lock(); }, [] { fork_registry().mutex.unlock(); },
-                     [] {
-                       fork_registry().close_in_child();
-                       fork_registry().mutex.unlock();
-                     });
-  if (struct stat status{}; fstat(descriptor, &status) == 0) {
-    const std::scoped_lock lock{registry.mutex};
-    // Whatever had this number before has been closed.
-    std::erase_if(registry.entries, [&](const auto& entry) {
-      return entry.owner == this && entry.descriptor == descriptor;
-    });
-    registry.entries.push_back({this, descriptor, status.st_dev, status.st_ino});
+  if (struct stat file{}; fstat(descriptor, &file) == 0) {
+    register_descriptor(this, descriptor, file);
+  }
+}
+
+void ClosedOnFork::add_each(const std::function<bool(int descriptor)>& is_wanted) {
+  std::error_code error;
+  for (std::filesystem::directory_iterator entry{"/proc/self/fd", error};
+       !error && entry != std::filesystem::directory_iterator{}; entry.increment(error)) {
+    const int descriptor = std::stoi(entry->path().filename());
+    // The file is identified between two tests, so that it is the one which passed them.
+    struct stat file{};
+    if (is_wanted(descriptor) && stat(entry->path().c_str(), &file) == 0 && is_wanted(descriptor)) {
+      fcntl(descriptor, F_SETFD, FD_CLOEXEC);
+      register_descriptor(this, descriptor, file);
+    }
   }
 }
 
 void ClosedOnFork::add_listeners(std::uint16_t port) {
-  std::error_code error;
-  for (std::filesystem::directory_iterator entry{"/proc/self/fd", error};
-       !error && entry != std::filesystem::directory_iterator{}; entry.increment(error)) {
-    if (const int descriptor = std::stoi(entry->path().filename()); listens_on(descriptor, port)) {
-      add(descriptor);
-    }
-  }
+  add_each([port](int descriptor) { return listens_on(descriptor, port); });
 }
 
 }  // namespace takt::detail

@@ -1,6 +1,5 @@
 #include "connection.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
 
 #include <chrono>
@@ -125,11 +124,7 @@ void Connection::refresh() {
   if (connected && (!up_ || redialled)) {
     ++generation_;
     ++tally.connections;
-    if (const std::optional<int> socket = socket_of(get())) {
-      // A program that inherited it would be sent this process's calls after its death.
-      fcntl(*socket, F_SETFD, FD_CLOEXEC);
-      closed_on_fork_.add(*socket);
-    }
+    add_own_socket(get(), closed_on_fork_);
     if (!last_complaint_.empty()) {
       complain("connected");
     }

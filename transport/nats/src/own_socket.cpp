@@ -5,7 +5,6 @@
 
 #include <array>
 #include <cstdlib>
-#include <filesystem>
 #include <string>
 
 #include "message.hpp"
@@ -35,22 +34,13 @@ bool is_tcp_socket_at(int descriptor, std::string_view host, int port) {
 
 }  // namespace
 
-std::optional<int> socket_of(natsConnection* connection) {
+void add_own_socket(natsConnection* connection, ClosedOnFork& closed_on_fork) {
   char* host = nullptr;
   int port = 0;
-  if (natsConnection_GetLocalIPAndPort(connection, &host, &port) != NATS_OK) {
-    return std::nullopt;
+  if (natsConnection_GetLocalIPAndPort(connection, &host, &port) == NATS_OK) {
+    const Owned<char, std::free> owner{host};
+    closed_on_fork.add_each([&](int number) { return is_tcp_socket_at(number, host, port); });
   }
-  const Owned<char, std::free> owner{host};
-  std::error_code error;
-  for (std::filesystem::directory_iterator entry{"/proc/self/fd", error};
-       !error && entry != std::filesystem::directory_iterator{}; entry.increment(error)) {
-    const auto descriptor = static_cast<int>(leading_number(entry->path().filename().native()));
-    if (is_tcp_socket_at(descriptor, host, port)) {
-      return descriptor;
-    }
-  }
-  return std::nullopt;
 }
 
 }  // namespace takt::detail::nats

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 
 namespace takt::detail {
 
@@ -16,6 +17,11 @@ class ClosedOnFork {
   ~ClosedOnFork();
 
   void add(int descriptor);
+
+  /// Adds each descriptor of this process that `is_wanted` accepts, and has exec close it too. It
+  /// is for those of a library, whose threads may close them at any moment: a number that has
+  /// meanwhile been given to another file is left alone.
+  void add_each(const std::function<bool(int descriptor)>& is_wanted);
 
   /// Adds the sockets of this process that listen on a TCP port, whichever library opened them.
   void add_listeners(std::uint16_t port);
