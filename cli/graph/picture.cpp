@@ -79,6 +79,8 @@ Caption channel_caption(const Plan& plan, const ChannelPlan& channel) {
   }
   if (channel.broker != detail::no_index) {
     pattern.push_back("via " + plan.brokers[channel.broker].name);
+  } else if (!channel.bridge.empty()) {
+    pattern.push_back("via " + channel.bridge);
   }
   return {channel.name, type, pattern.empty() ? "events" : with_commas(pattern)};
 }
