@@ -1,6 +1,7 @@
 #include "link/records.hpp"
 
 #include <gmock/gmock.h>
+#include <google/protobuf/empty.pb.h>
 #include <google/protobuf/io/zero_copy_stream_impl_lite.h>
 #include <google/protobuf/unknown_field_set.h>
 #include <google/protobuf/util/delimited_message_util.h>
@@ -60,14 +61,15 @@ TEST(Records, AreWhatTheGeneratedClassReadsAndWrites) {
 }
 
 TEST(Records, MayHaveWholeFieldsOfALaterVersion) {
-  google::protobuf::UnknownFieldSet later;
+  google::protobuf::Empty holder;
+  google::protobuf::UnknownFieldSet& later =
+      *google::protobuf::Empty::GetReflection()->MutableUnknownFields(&holder);
   later.AddVarint(20, 300);
   later.AddFixed32(21, 1);
   later.AddFixed64(22, 2);
   later.AddLengthDelimited(23, "text");
   later.AddGroup(24)->AddVarint(1, 7);
-  std::string fields;
-  later.SerializeToString(&fields);
+  const std::string fields = holder.SerializeAsString();
   wire::Record known;
   known.set_call(9);
 
