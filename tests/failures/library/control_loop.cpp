@@ -19,8 +19,13 @@ namespace {
 
 using namespace std::chrono_literals;
 
+#ifdef __OPTIMIZE__
 /// Longer than a run of notifications after which a producer leaves out its fence.
 constexpr std::uint64_t burst = 3000;
+#else
+/// With more, unoptimised code may never catch up, so that nobody sleeps or is woken.
+constexpr std::uint64_t burst = 300;
+#endif
 
 class ControlLoop : public takt::Component {
  public:
