@@ -1,3 +1,5 @@
+#include <set>
+
 #include "failures/command_test.hpp"
 
 namespace takt::test {
@@ -66,7 +68,36 @@ channels: {c: {from: source.out, to: [near.in, far.in], when_full: wait}})")};
   ASSERT_EQ(run.wait().status, 0);
   const nlohmann::json counts = report()["channels"]["c"]["consumers"]["far.in"];
   EXPECT_EQ(counts["sent"], report()["channels"]["c"]["sent"]);
-  EXPECT_EQ(counts["received"], lines_in(run.out()).size());
+  // The kill may have come between the writing of a line and its release, so that it came again.
+  const std::vector<std::string> lines = lines_in(run.out());
+  EXPECT_EQ(counts["received"], std::set(lines.begin(), lines.end()).size());
+}
+
+TEST_F(WholeCounts, DoNotTakeAMomentWithoutProcessesForTheEnd) {
+  Program run{command(nodes() + R"(
+processes: {a: {node: a, restart: on_failure}, b: {node: b, restart: on_failure}}
+components:
+  source: {kind: takt/ticker, process: a, methods: {tick: {every: 2ms}}}
+  far: {kind: takt/write_lines, process: b, params: {path: "-"}}
+channels: {c: {from: source.out, to: far.in, when_full: wait}})")};
+  ASSERT_TRUE(eventually([&] { return !run.out().empty(); })) << run.err();
+  signal_child(run, "b", SIGSTOP);
+  ASSERT_TRUE(eventually([&] { return live_report()["links"]["a>b"]["unconfirmed"] > 20; }));
+  run.freeze();
+  signal_child(run, "a", SIGKILL);
+  signal_child(run, "b", SIGKILL);
+
+  nlohmann::json now;
+  ASSERT_TRUE(eventually([&] {
+    now = live_report();
+    return now["processes"]["a"]["up"] == false && now["processes"]["b"]["up"] == false;
+  }));
+  // Otherwise this count would fall again when the processes return.
+  EXPECT_EQ(now["channels"]["c"]["dropped"], 0);
+  run.signal(SIGCONT);
+  EXPECT_TRUE(eventually([&] { return live_report()["channels"]["c"]["dropped"] > 0; }));
+  run.signal(SIGTERM);
+  EXPECT_EQ(run.wait().status, 0);
 }
 
 TEST_F(WholeCounts, OfAChannelThatDiesWithItsProcessDoNotGoBack) {

@@ -207,7 +207,7 @@ Report Run::report() {
       sums.add(catalog.channels[i], *prepared_.builder->wiring(group.members[i].channel));
     }
   }
-  sums.write_to(report);
+  sums.write_to(report, state_->phase == RunPhase::ended);
   return report;
 }
 

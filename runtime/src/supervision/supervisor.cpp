@@ -64,6 +64,7 @@ class Supervisor::Family {
       }
       pass_on_errors();
     }
+    over_ = true;
     // A run that has lost every process has failed, even if each was optional.
     return status_ == 0 && std::ranges::all_of(members_, &Member::given_up) ? 1 : status_;
   }
@@ -74,7 +75,7 @@ class Supervisor::Family {
       view_ = View::attach(plan_.name, memberships_.size() == 1 ? memberships_.begin()->first : "",
                            instance_);
     }
-    return view_ ? view_->report() : Report{.system = plan_.name};
+    return view_ ? view_->report(over_) : Report{.system = plan_.name};
   }
 
  private:
@@ -258,6 +259,7 @@ class Supervisor::Family {
   Time kill_at_ = never;
   Time filling_since_ = never;
   int status_ = 0;
+  std::atomic<bool> over_{false};
   std::mutex view_mutex_;
   std::optional<View> view_;
 };

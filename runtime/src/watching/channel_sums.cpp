@@ -152,9 +152,7 @@ void ChannelSums::add(const DataCatalog::Channel& channel, const Wiring& wiring)
   }
 }
 
-void ChannelSums::write_to(Report& report) const {
-  const bool has_ended =
-      std::ranges::none_of(report.processes, [](const auto& process) { return process.second.up; });
+void ChannelSums::write_to(Report& report, bool has_ended) const {
   for (const auto& [name, parts] : parts_) {
     const auto& [first, traffic] = parts.front();
     const bool state = first.shape.kind == ChannelKind::state;

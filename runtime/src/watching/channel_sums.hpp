@@ -22,8 +22,8 @@ class ChannelSums {
 
   void add(const DataCatalog::Channel& channel, const Wiring& wiring);
 
-  /// Call it when the report has its processes.
-  void write_to(Report& report) const;
+  /// Once the run `has_ended`, what is still on a link counts as lost.
+  void write_to(Report& report, bool has_ended) const;
 
  private:
   std::map<std::string, std::vector<Part>> parts_;

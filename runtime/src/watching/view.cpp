@@ -102,6 +102,8 @@ class SeenNode {
     for (DataCatalog::Channel& entry : catalog.channels) {
       std::unique_ptr<Wiring> wiring = make_wiring(entry.shape);
       require(entry.offset <= segment.size() && wiring->bytes() <= segment.size() - entry.offset);
+      require(!entry.shape.pool ||
+              entry.shape.pool->fits(segment.size() - entry.offset, largest_message(entry.shape)));
       wiring->attach(segment.body() + entry.offset, {});
       ChannelView view{read_description(catalog.types[entry.type]), entry.producers, wiring.get()};
       channels_.push_back({std::move(entry), std::move(wiring), std::move(view), group});
@@ -243,14 +245,17 @@ void View::want_times(const ChannelView& channel) {
   }
 }
 
-Report View::report() {
+Report View::report(bool supervision_over) {
   nodes_->refresh();
   Report report;
   ChannelSums sums;
   for (const SeenNode& node : nodes_->all) {
     node.add_to(report, sums);
   }
-  sums.write_to(report);
+  // While a supervisor lives, even a moment without any process is no end.
+  const bool any_up =
+      std::ranges::any_of(report.processes, [](const auto& process) { return process.second.up; });
+  sums.write_to(report, !any_up && (supervision_over || !running()));
   return report;
 }
 

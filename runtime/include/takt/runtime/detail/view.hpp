@@ -61,7 +61,8 @@ class View {
   /// The file that the run was started from. Empty if there was none.
   std::string file() const;
 
-  Report report();
+  /// A supervisor says when it will start no more processes, since it still counts as running().
+  Report report(bool supervision_over = false);
 
   /// Asks a channel's producers to put times on their messages. It is a watcher's only write.
   void want_times(const ChannelView& channel);
