@@ -50,9 +50,14 @@ class Pacer {
     const auto has_lead = [&] { return has_message(lead); };
     bool reached = has_lead();
     if (!reached && is_stream(period)) {
+      // A producer that is slowed by the consumer gains only a part of the lead in one wait.
+      std::size_t lacking = lead;
+      while (lacking > least_lead && !has_message(lacking / 2)) {
+        lacking /= 2;
+      }
       wait(longest_wait, has_lead);
       reached = has_lead();
-      learn(reached);
+      learn(reached || has_message(lacking));
     }
     return reached ? lead : 0;
   }
