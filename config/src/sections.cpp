@@ -104,6 +104,7 @@ void read_input(Fields& fields, InputSpec& input) {
   read_retry(fields, input.retry);
   fields.read("when_full", input.when_full);
   fields.read("expect_every", input.expect_every);
+  fields.read("anticipate", input.anticipate);
 }
 
 void read_output(Fields& fields, OutputSpec& output) {
@@ -173,6 +174,15 @@ Parsed<Duration> parse_window(std::string_view text) {
   return window;
 }
 
+Parsed<std::size_t> parse_prefetch(std::string_view text) {
+  if (folded(text) == "auto") {
+    return {auto_prefetch};
+  }
+  Parsed<std::size_t> number = parse_unsigned(text, 0, auto_prefetch - 1);
+  number.fix = "write a number of messages, or auto";
+  return number;
+}
+
 void read_channel(Fields& fields, ChannelSpec& channel) {
   fields.read("from", channel.from);
   fields.read("to", channel.to);
@@ -185,7 +195,7 @@ void read_channel(Fields& fields, ChannelSpec& channel) {
   fields.read("reorder_window", channel.reorder_window, parse_window);
   fields.read("stamps", channel.stamps);
   fields.read("capacity", channel.capacity);
-  fields.read("prefetch", channel.prefetch);
+  fields.read("prefetch", channel.prefetch, parse_prefetch);
   fields.read("max_size", channel.max_size, parse_size);
   fields.read("buffer_size", channel.buffer_size, parse_size);
   fields.read("when_full", channel.when_full);

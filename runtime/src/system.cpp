@@ -33,8 +33,7 @@ System launch(SystemSpec spec, Diagnostics diagnostics, const LoadOptions& optio
 }
 
 void request_node_stop(System& system) noexcept {
-  system.run_->state().control.node().ending.replace(
-      0, static_cast<std::uint64_t>(Ending::interrupted), std::memory_order_seq_cst);
+  system.run_->state().end_node(Ending::interrupted);
   system.request_stop();
 }
 

@@ -25,11 +25,19 @@ struct Case {
 std::vector<Case> all_cases() {
   using enum Delivery;
   const std::string waits = "capacity: 61, when_full: wait";
+  const std::string pooled = "capacity: 7, max_size: 16KiB, when_full: ";
   return {{{"one_to_one", {}}, waits, true, 6},
           {{"broadcast", {.producers = 2, .consumers = 2}}, waits, true, 8},
           {{"multicast", {.consumers = 3, .delivery = multicast}}, waits, true, 8},
           {{"broker", {.producers = 2, .consumers = 3, .delivery = anycast}}, waits, true, 16},
           {{"discard", {.consumers = 2}}, waits + ", on_restart: discard", false, 6},
+          {{"pooled_multicast", {.consumers = 3, .delivery = multicast}}, pooled + "wait", true, 6},
+          {{"pooled_anycast",
+            {.producers = 2, .consumers = 2, .delivery = anycast, .prefetch = auto_prefetch}},
+           pooled + "wait",
+           true,
+           8},
+          {{"pooled_overwrite", {.consumers = 2}}, pooled + "overwrite", false, 6},
           {{"state", {.consumers = 2}}, "kind: state", false, 6}};
 }
 

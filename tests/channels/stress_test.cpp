@@ -148,6 +148,22 @@ TEST_P(PatternStress, KeepsEveryPromiseUnderEveryPolicy) {
   }
 }
 
+TEST_P(PatternStress, KeepsEveryPromiseThroughAPool) {
+  const Pattern& pattern = std::get<1>(GetParam());
+  const std::string keys = pattern_keys(pattern) + ", capacity: 5, max_size: 16KiB, when_full: ";
+  Stage stage{std::get<0>(GetParam()),
+              pattern.options.producers,
+              pattern.options.consumers,
+              {{"wait", "text", keys + "wait"}, {"overwrite", "text", keys + "overwrite"}}};
+  EXPECT_EQ(missing(pattern, run<std::string>(stage, pattern, "wait", false)), 0);
+  const std::vector<Intake> intakes = run<std::string>(stage, pattern, "overwrite", true);
+  for (std::size_t consumer = 0; consumer < intakes.size(); ++consumer) {
+    const Counts counts = stage.counts(consumer, "overwrite");
+    EXPECT_EQ(counts.received, intakes[consumer].received);
+    EXPECT_EQ(counts.corrupt, 0);
+  }
+}
+
 class KindStress : public testing::TestWithParam<Placement> {};
 INSTANTIATE_TEST_SUITE_P(, KindStress, testing::ValuesIn(all_placements()),
                          testing::PrintToStringParamName());

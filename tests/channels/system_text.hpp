@@ -32,8 +32,10 @@ inline std::string consumer_name(std::size_t index) {
 /// `key: value, ...` for a pattern's delivery and order.
 inline std::string pattern_keys(const Pattern& pattern) {
   const ChannelOptions& options = pattern.options;
+  const std::string prefetch =
+      options.prefetch == auto_prefetch ? "auto" : std::to_string(options.prefetch.value_or(0));
   return "delivery: " + std::string{detail::word_for(options.delivery)} +
-         (options.prefetch ? ", prefetch: " + std::to_string(*options.prefetch) : "") +
+         (options.prefetch ? ", prefetch: " + prefetch : "") +
          (options.order == Order::timestamp ? ", order: timestamp, reorder_window: 0s" : "");
 }
 

@@ -90,6 +90,13 @@ TEST_P(Lending, AnItemReturnsToItsOwnerOnlyWhenAllHaveCopiedIt) {
   }
 }
 
+TEST(LendingChannel, LendsAsMuchAsItsLaneHoldsWithAutoPrefetch) {
+  LendingChannel<int> channel{{.consumers = 2, .capacity = 1, .prefetch = auto_prefetch}};
+  int item = 0;
+  int* defunct = nullptr;
+  EXPECT_EQ(channel.producer(0).send(&item, defunct), Status::ok);
+}
+
 TEST(LendingChannel, RefusesOptionsThatCouldLoseAPointer) {
   EXPECT_THROW(LendingChannel<int>{{.when_full = WhenFull::overwrite}}, std::invalid_argument);
   EXPECT_THROW(LendingChannel<int>{{.expire_after = 1s}}, std::invalid_argument);

@@ -87,12 +87,14 @@ class Trial {
 
 class SuddenDeath : public testing::TestWithParam<Pattern> {
  protected:
-  static void run(WhenFull when_full, OnRestart on_restart, int kills) {
+  static void run(WhenFull when_full, OnRestart on_restart, int kills, bool pooled = false) {
     ChannelOptions options = GetParam().options;
     options.capacity = 61;
     options.max_size = longest_text;
     options.when_full = when_full;
-    Trial trial{GetParam(), Rig<std::string>::shape_of(options, on_restart)};
+    detail::ChannelShape shape = Rig<std::string>::shape_of(options, on_restart);
+    shape.large_from = pooled ? 0 : shape.large_from;
+    Trial trial{GetParam(), shape};
     std::mt19937 random(GTEST_FLAG_GET(random_seed));
     for (int kill = 0; kill < kills; ++kill) {
       trial.kill_and_replace(random);
@@ -112,6 +114,11 @@ TEST_P(SuddenDeath, UnderResumeNothingIsLostOrDoubled) {
 TEST_P(SuddenDeath, WhereMessagesMayBeDroppedNoneIsTornOrDoubled) {
   run(WhenFull::reject, OnRestart::discard, 10);
   run(WhenFull::overwrite, OnRestart::resume, 10);
+}
+
+TEST_P(SuddenDeath, InAPoolNothingIsTornDoubledOrLeaked) {
+  run(WhenFull::reject, OnRestart::resume, 20, true);
+  run(WhenFull::overwrite, OnRestart::resume, 20, true);
 }
 
 }  // namespace

@@ -17,6 +17,7 @@ inline std::string run_link_script(std::span<const std::uint8_t> script) {
   flows[0].spec.window = 3;
   flows[0].spec.priority = 1;
   flows[1].spec.window = 2;
+  flows[1].in_place = !script.empty() && script.back() % 2 == 0;
   flows[3].spec.state = true;
   SimulatedLink nodes;
   for (NumberedFlow& flow : flows) {

@@ -46,6 +46,24 @@ TEST_F(Link, SendsALoneMessageAtOnceAndManyInOneFrame) {
   EXPECT_EQ(a.wire.size(), 2 * gateway::frame_header_size + 41 * (3 + 64));
 }
 
+TEST_F(Link, SendsLargeMessagesFromTheirSlotsAndReceivesThemInSlots) {
+  flow.spec.max_size = 200'000;
+  flow.varied = false;
+  flow.in_place = true;
+  start();
+  flow.offered = 1;
+  a.write(SIZE_MAX);
+  EXPECT_EQ(flow.kept.size(), 1) << "it could not be sent again after a cut";
+  flow.offered = 20;
+  for (int round = 0; round < 500 && !a.link->drained(); ++round) {
+    nodes.run(4);
+    nodes.pass(5ms);
+  }
+  EXPECT_EQ(flow.received_in_place, 20);
+  EXPECT_EQ(flow.damaged + flow.out_of_order, 0);
+  EXPECT_EQ(flow.kept.size(), 0);
+}
+
 TEST_F(Link, TakesNoMoreThanAWindowForAStalledChannelWhileOthersFlow) {
   other.join(a.spec, b.spec);
   flow.room = 0;

@@ -54,6 +54,34 @@ TEST(Nodes, CarryMessagesExactlyOnceOverCutsInTls) {
   expect_exactly_once(100'000, 30, true);
 }
 
+TEST(Nodes, CarryLargeMessagesWholeAndExactlyOnceOverCuts) {
+  const auto text_of = [](Number number) {
+    return std::string(1 + number * 7919 % 100'000, static_cast<char>('a' + number % 26));
+  };
+  TwoNodes nodes{R"(
+components:
+  p: {kind: external, process: a, outputs: {out: text}}
+  c: {kind: external, process: b, inputs: {in: text}}
+channels:
+  texts: {from: p.out, to: c.in, max_size: 100kB, capacity: 2, when_full: wait}
+)",
+                 {.seed = 5, .cut_within = 600'000, .splits = true}};
+  System a = nodes.start("a");
+  System b = nodes.start("b");
+  constexpr Number count = 200;
+  const std::jthread producer{[&, out = a.output<std::string>("p.out")]() mutable {
+    for (Number number = 0;
+         number < count && out.send(text_of(number), link_patience) == Status::ok;) {
+      ++number;
+    }
+  }};
+  Input<std::string> in = b.input<std::string>("c.in");
+  for (Number number = 0; number < count; ++number) {
+    EXPECT_TRUE(next_of(in) == text_of(number)) << number;
+  }
+  EXPECT_GE(nodes.proxy.cuts(), 10);
+}
+
 TEST(Nodes, DeliverTheFirstMessageWhicheverStartsFirst) {
   TwoNodes nodes{numbers_from_a_to_b()};
   System a = nodes.start("a");

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <deque>
 #include <memory>
 #include <optional>
 #include <string>
@@ -39,16 +41,19 @@ struct NumberedFlow {
 
   gateway::FlowSpec spec;
   bool varied = true;
+  bool in_place = false;  ///< Its source keeps payloads, and its sink has a place for them.
 
   // The sending node's.
   std::uint64_t offered = 0;
   std::uint64_t taken = 0;
+  std::deque<std::vector<std::byte>> kept;
   std::optional<Time> sent_at;
   std::optional<Time> stamp;
 
   // The receiving node's.
   std::uint64_t room = UINT64_MAX;  ///< The sink is full once it has received so many.
   std::uint64_t received = 0;
+  std::uint64_t received_in_place = 0;
   std::uint64_t expected = 0;      ///< One more than the last number received.
   std::uint64_t out_of_order = 0;  ///< Gaps and repeats.
   std::uint64_t damaged = 0;
@@ -70,6 +75,16 @@ class NumberedSource final : public gateway::Source {
     return true;
   }
   void pop() override { ++flow_->taken; }
+  bool keep() override {
+    if (flow_->in_place) {
+      flow_->kept.push_back(std::exchange(message_, {}));
+    }
+    return flow_->in_place;
+  }
+  void let_go() override {
+    std::ranges::fill(flow_->kept.front(), std::byte{0});
+    flow_->kept.pop_front();
+  }
   bool has_more() override { return flow_->taken < flow_->offered; }
   void repeat() override { flow_->taken = flow_->spec.state ? 0 : flow_->taken; }
 
@@ -81,6 +96,11 @@ class NumberedSource final : public gateway::Source {
 class NumberedSink final : public gateway::Sink {
  public:
   explicit NumberedSink(NumberedFlow& flow) : flow_{&flow} {}
+
+  std::span<std::byte> payload_place() override {
+    place_.assign(flow_->in_place ? flow_->spec.max_size : 0, std::byte{0});
+    return place_;
+  }
 
   Result offer(const gateway::Record& record) override {
     if (flow_->received >= flow_->room) {
@@ -99,10 +119,12 @@ class NumberedSink final : public gateway::Sink {
     flow_->last_sent_at = record.sent_at;
     flow_->last_stamp = record.stamp;
     ++flow_->received;
+    flow_->received_in_place += record.payload.data() == place_.data() ? 1 : 0;
     return Result::taken;
   }
 
  private:
+  std::vector<std::byte> place_;
   NumberedFlow* flow_;
   std::vector<std::byte> message_;
 };

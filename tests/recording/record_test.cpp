@@ -95,6 +95,29 @@ TEST_F(Record, ChangesNothingInASimulationAndWritesTheSameBytesEachTime) {
   EXPECT_TRUE(read_file(recording) == first);
 }
 
+TEST_F(Record, ReadsLargeMessagesFromThePoolOfOtherProcesses) {
+  describe(R"(
+x-large: &large {max_size: 64KiB, capacity: 3, when_full: wait}
+components:
+  print: {kind: takt/write_lines, process: first, params: {path: "-"}}
+  relay: {kind: takt/relay, process: second}
+  read: {kind: takt/read_lines, process: third, params: {path: in.txt}}
+channels:
+  lines: {<<: *large, from: read.out, to: relay.in}
+  relayed: {<<: *large, from: relay.out, to: print.in}
+)");
+  std::string lines;
+  for (std::size_t line = 0; line < 300; ++line) {
+    lines += std::string(1 + line * 7919 % 60'000, static_cast<char>('a' + line % 26)) + '\n';
+  }
+  directory.write("in.txt", lines);
+  EXPECT_TRUE(output_of_run({"--record", recording}) == lines);
+  EXPECT_EQ(recorded_on("lines"), 300U);
+  directory.write("in.txt", "");
+  EXPECT_TRUE(output_of_run({"--replay", recording, "--channels", "relayed", "--simulate"}) ==
+              lines);
+}
+
 TEST_F(Record, TakesOnlyTheNamedChannels) {
   describe(ticking);
   output_of_run({"--simulate", "--for", "5ms", "--record", recording, "--channels", " relayed, "});

@@ -67,7 +67,9 @@ inline std::vector<Pattern> all_patterns() {
           {"many_broadcast", {.producers = 2, .consumers = 2}},
           {"many_unicast", {.producers = 2, .consumers = 2, .delivery = unicast}},
           {"many_multicast", {.producers = 2, .consumers = 3, .delivery = multicast}},
-          {"many_anycast", {.producers = 2, .consumers = 3, .delivery = anycast}}};
+          {"many_anycast", {.producers = 2, .consumers = 3, .delivery = anycast}},
+          {"auto_anycast",
+           {.producers = 2, .consumers = 2, .delivery = anycast, .prefetch = auto_prefetch}}};
 }
 
 struct Serial {

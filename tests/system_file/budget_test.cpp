@@ -164,6 +164,18 @@ TEST(Budget, WarnsOfSpinningBesideTheProducer) {
               HasSubstr("warning: thread 'u' spins on cpu 0, which it shares with thread 't'"));
   EXPECT_THAT(Budgeted(brake_chain, {shared, "components.motor.inputs.in.retry=spin"}).said(),
               HasSubstr("warning: input 'motor.in' spins on cpu 0"));
+  EXPECT_THAT(Budgeted(brake_chain, {shared, "components.motor.inputs.in.anticipate=20us"}).said(),
+              HasSubstr("remove 'anticipate'"));
+}
+
+TEST(Budget, CountsTheSpinningOfAnticipateAsLoad) {
+  const auto load_with = [](const std::string& lead) {
+    return Budgeted{brake_chain, {"components.motor.inputs.in.anticipate=" + lead}}
+        .budget.threads[1]
+        .load;
+  };
+  EXPECT_DOUBLE_EQ(load_with("50us"), 2000 * (200e-6 + 2 * 50e-6));
+  EXPECT_DOUBLE_EQ(load_with("5ms"), 1);
 }
 
 }  // namespace

@@ -60,6 +60,9 @@ TEST(Rules, RefuseOptionsThatMakeNoSenseTogether) {
   expect_option_mistake("reorder_window: ^1ms", "order: timestamp");
   expect_option_mistake("delivery: anycast, order: ^timestamp, reorder_window: 0s", "anycast");
   expect_option_mistake("prefetch: ^2", "anycast");
+  expect_option_mistake("prefetch: ^Auto", "anycast");
+  expect_option_mistake("delivery: anycast, prefetch: ^automatic", "a number of messages, or auto");
+  expect_component_mistake("kind: k, inputs: {in: {type: text, anticipate: ^0s}}", "anticipate");
   expect_option_mistake("realtime: ^writer", "kind: state");
   expect_option_mistake("release_after: 2ms, expire_after: ^1ms", "expire before");
   expect_option_mistake("max_size: 1KiB, buffer_size: ^100B", "less than 'max_size'");

@@ -86,6 +86,7 @@ Status Output<AnyMessage>::put(const AnyMessage& message, detail::Address to, bo
                                 held.info.timed ? std::optional{held.info.stamp} : std::nullopt};
   const detail::ObjectOps* const ops = type.shape.ops;
   if (ops == nullptr) {
+    port_->end().forward(held.reference);
     return port_->end().send_bytes(held.bytes(), to, marks);
   }
   const bool copyable = ops->copy != nullptr;

@@ -63,7 +63,7 @@ void BridgeTask::linger(bool stay) {
 void BridgeTask::stop_at(Time time) {
   state_->control.node().end.store(time);
   state_->ring_threads(true);
-  state_->wake_life_cycle();
+  state_->wake_life_cycles();
 }
 
 void BridgeTask::keep_running(bool keep) {

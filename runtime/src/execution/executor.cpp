@@ -70,6 +70,10 @@ bool Executor::attend() {
   if (ready_.any_closed() || is_draining()) {
     tidy();
   }
+  return work_bridges();
+}
+
+bool Executor::work_bridges() {
   bool worked = false;
   for (BridgeTask* const task : bridges_) {
     task->call([&](Bridge& bridge) { worked = bridge.work() || worked; });
@@ -163,8 +167,7 @@ void Executor::end_rest() {
   }
 }
 
-void Executor::listen() {
-  end_rest();
+bool Executor::collect_flags() {
   bool news = false;
   bell_->collect([&](std::size_t flag) {
     if (flag == news_flag) {
@@ -177,9 +180,41 @@ void Executor::listen() {
       }
     }
   });
-  if (news) {
-    on_news();
+  return news;
+}
+
+bool Executor::await_message(Time& wake) {
+  if (!ready_.anticipates() || is_draining()) {
+    return false;
   }
+  const Time limit = wake;
+  bool spun = false;
+  for (Time now = clock_.now(); now < limit && !bell_->rung() && ready_.expects_work(now, wake);
+       now = clock_.now()) {
+    spun = true;
+    work_bridges();
+    if (ready_.finds_expected_work(clock_)) {
+      break;
+    }
+  }
+  return spun;
+}
+
+Time Executor::work_as_guest() {
+  if (is_draining()) {
+    return Time::min();
+  }
+  if (collect_flags()) {
+    bell_->ring(news_flag);  // The life cycle is for its own thread.
+    return Time::min();
+  }
+  constexpr int most_rounds = 4;
+  Time wake = Time::min();
+  for (int round = 0; round < most_rounds && wake == Time::min(); ++round) {
+    work_bridges();
+    wake = rest();
+  }
+  return wake != Time::min() && bell_->announce_sleep() ? wake : Time::min();
 }
 
 Time Executor::rest() {

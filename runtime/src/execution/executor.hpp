@@ -45,13 +45,40 @@ class Executor {
   void run(const Job& job, Time started);
 
   /// Takes in whatever has rung the bell. Call it after every sleep.
-  void listen();
+  void listen() {
+    listen([] {});
+  }
+  /// The same, with a step that comes before any handler of a component can run.
+  template <class First>
+  void listen(First first) {
+    end_rest();
+    const bool news = collect_flags();
+    first();
+    if (news) {
+      on_news();
+    }
+  }
 
   /// Arranges for the bell to be rung, and returns when there is work without that: `Time::min()`
   /// for now, or `never`.
   Time rest();
 
+  /// For another thread, while this one sleeps and has nothing but bridges: takes one short turn in
+  /// its place. Returns when it has to wake, which is `Time::min()` if that was not enough.
+  Time work_as_guest();
+
+  /// After rest(): spins for as long as an input with `anticipate` expects a message, but not
+  /// beyond `wake` or other work. If none does, it returns false, and brings `wake` forward to when
+  /// one will.
+  bool await_message(Time& wake);
+  /// After a sleep: lets such inputs know when their messages were found.
+  void note_messages() { ready_.finds_expected_work(clock_); }
+
+  /// How many inputs one round of work() polls.
+  std::size_t polled() const { return ready_.active(); }
+
   Time next_release() const { return timetable_.next(); }
+  bool has_deadlines() const { return plan().priority || !timetable_.triggers().empty(); }
   bool has_bridges() const { return !bridges_.empty(); }
   bool is_draining() const { return phase_ != RunPhase::running; }
   bool has_ended() const { return phase_ == RunPhase::ended; }
@@ -62,6 +89,7 @@ class Executor {
     return timetable_.next() == never && silences_.next() == never && ready_.due() == never;
   }
 
+  bool work_bridges();
   bool run_in_ring();
   bool run_next();
   /// Does what is due at `now`, and returns the job of a release if there is one.
@@ -71,6 +99,8 @@ class Executor {
   void note_released_run(ReleaseTrigger& trigger, Time started, Time ended);
   void queue(ReleaseTrigger& trigger);
   void end_rest();
+  /// Takes in the bell's flags, and says whether there is news for on_news().
+  bool collect_flags();
   void set_real_time();
   void on_news();
   void enter(RunPhase phase);

@@ -36,7 +36,7 @@ void Executor::add(BridgeTask& task) {
 
 BridgeTask* Executor::sleeper() const {
   const auto found = std::ranges::find_if(
-      bridges_, [](const BridgeTask* task) { return task->bridge().waker() != nullptr; });
+      bridges_, [](const BridgeTask* task) { return task->bridge().socket_wait() != nullptr; });
   return found != bridges_.end() ? *found : nullptr;
 }
 
@@ -49,7 +49,7 @@ void Executor::set_real_time() {
 
 void Executor::start() {
   prepare_thread_for_crash_report();
-  if (plan().priority || !timetable_.triggers().empty()) {
+  if (has_deadlines()) {
     set_real_time();
   }
   for (BridgeTask* const task : bridges_) {

@@ -47,6 +47,11 @@ void InputEnd::wire(const Builder& builder, RunState& state) {
   receiver_ = builder.wiring(place.channel)->receiver(place.index);
   receiver_->set_bell(bell());
   end_ = receiver_.get();
+  if (plan().anticipate && !state.clock.simulated()) {
+    anticipation_.emplace(deployment_->plan, plan());
+    // Its producer seldom finds it asleep, and would otherwise make it pay for a heavy fence.
+    receiver_->set_real_time();
+  }
   if (channel_->role == ChannelRole::reply) {
     calls_ = first_call_number(state.clock);
     return;  // No successor awaits this process's replies.
@@ -118,9 +123,13 @@ Status InputEnd::acquire(Duration timeout) {
   if (state_ != nullptr && state_->clock.simulated()) {
     return acquire_simulated(timeout);
   }
-  return retry_for(
+  const Status status = retry_for(
       timeout, strategy_, [this] { return attempt([this] { return acquire_new(*end_); }); },
       is_empty, [this](Time deadline) { sleep(deadline); });
+  if (anticipation_ && status == Status::ok) {
+    anticipation_->note_message(Clock{}.now());
+  }
+  return status;
 }
 
 Status InputEnd::acquire_simulated(Duration timeout) {
@@ -140,6 +149,12 @@ Status InputEnd::acquire_simulated(Duration timeout) {
 }
 
 void InputEnd::sleep(Time deadline) {
+  if (anticipation_) {
+    if (anticipation_->should_spin(Clock{}.now())) {
+      return;
+    }
+    deadline = std::min(deadline, anticipation_->wake_at());
+  }
   if (channel_->shape.kind == ChannelKind::blocking) {
     // It sleeps on a condition of its own, which shut() does not reach.
     end_->wait(std::min(deadline, after(Clock{}.now(), std::chrono::milliseconds{100})));

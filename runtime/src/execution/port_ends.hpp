@@ -12,6 +12,7 @@
 #include <takt/runtime/detail/port.hpp>
 #include <takt/topology/detail/builder.hpp>
 
+#include "execution/anticipation.hpp"
 #include "execution/run_state.hpp"
 
 namespace takt::detail {
@@ -112,6 +113,9 @@ class InputEnd final : public InputPort {
   /// When the last message that was taken arrived, if messages carry times.
   Time last_arrival() const { return last_arrival_; }
 
+  /// Null unless it has `anticipate`, and its run is not simulated.
+  Anticipation* anticipation() { return anticipation_ ? &*anticipation_ : nullptr; }
+
  private:
   template <class Take>
   Status attempt(Take take);
@@ -125,6 +129,7 @@ class InputEnd final : public InputPort {
   std::unique_ptr<Receiver> receiver_;
   RunState* state_ = nullptr;
   Time last_arrival_ = Time::min();
+  std::optional<Anticipation> anticipation_;
   bool has_successor_ = false;  ///< Its channel's memory outlasts this process.
   bool keeps_message_ = false;
 };

@@ -49,6 +49,9 @@ void ReadyList::add(EventTrigger& trigger) {
     list->reserve(all_.capacity());
   }
   active_.push_back(&trigger);
+  if (Anticipation* const anticipation = trigger.anticipation()) {
+    anticipating_.push_back({&trigger, anticipation});
+  }
 }
 
 Job ReadyList::next(Duration gap) {
@@ -203,6 +206,37 @@ void ReadyList::on_room() {
 void ReadyList::on_new_gap() {
   starving_ = false;
   activate_all(deferred_);
+}
+
+bool ReadyList::expects_work(Time now, Time& wake) {
+  bool any = false;
+  for (Anticipating& one : anticipating_) {
+    const std::uint64_t runs = one.trigger->method.words->runs.load(std::memory_order_relaxed);
+    if (std::exchange(one.runs, runs) != runs) {
+      one.anticipation->note_message(now);  // In case it came while the thread was busy.
+    }
+    if (!one.can_run()) {
+      continue;
+    }
+    if (one.anticipation->should_spin(now)) {
+      activate(*one.trigger);
+      any = true;
+    } else {
+      wake = std::min(wake, one.anticipation->wake_at());
+    }
+  }
+  return any;
+}
+
+bool ReadyList::finds_expected_work(const Clock& clock) {
+  bool any = false;
+  for (const Anticipating& one : anticipating_) {
+    if (one.can_run() && one.trigger->poll() == Status::ok) {
+      one.anticipation->note_message(clock.now());
+      any = true;
+    }
+  }
+  return any;
 }
 
 bool ReadyList::rest() {

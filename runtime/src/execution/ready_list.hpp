@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 #include "execution/job.hpp"
@@ -65,6 +66,16 @@ class ReadyList {
   /// Whether a trigger has been passed over for two gaps or more, for want of time.
   bool is_starving() const { return starving_; }
 
+  bool anticipates() const { return !anticipating_.empty(); }
+  /// Whether a trigger with an Anticipation is about to have work. It is polled from now on. The
+  /// others bring `wake` forward to when that will be so for them.
+  bool expects_work(Time now, Time& wake);
+  /// Whether such a trigger has work, which it then notes.
+  bool finds_expected_work(const Clock& clock);
+
+  /// How many triggers one round polls.
+  std::size_t active() const { return active_.size(); }
+
   /// Arms every trigger. False if one has work after all.
   bool rest();
   bool any_blocked() const { return !blocked_.empty(); }
@@ -76,6 +87,17 @@ class ReadyList {
 
  private:
   using Place = EventTrigger::Place;
+
+  struct Anticipating {
+    EventTrigger* trigger;
+    Anticipation* anticipation;
+    std::uint64_t runs = 0;  ///< Of its method, at the last look.
+
+    bool can_run() const {
+      return !trigger->closed_ &&
+             (trigger->place_ == Place::active || trigger->place_ == Place::armed);
+    }
+  };
 
   /// Polls the trigger under the cursor, and then moves the cursor on or the trigger away.
   Job examine(EventTrigger& trigger, Duration gap);
@@ -93,6 +115,7 @@ class ReadyList {
   std::vector<EventTrigger*> deferred_;
   std::vector<EventTrigger*> closed_;
   std::vector<EventTrigger*> awaiting_time_;
+  std::vector<Anticipating> anticipating_;
   Time due_ = never;
   bool starving_ = false;
 };

@@ -39,12 +39,7 @@ bool RunControl::is_finishing() const {
 }
 
 void RunControl::request_stop() const {
-  detail::RunState& state = run_state_of(*component_);
-  state.control.node().ending.replace(0, static_cast<std::uint64_t>(detail::Ending::interrupted),
-                                      std::memory_order_seq_cst);
-  for (std::size_t process = 0; process < state.deployment.plan.processes.size(); ++process) {
-    state.control.bells()[state.control.process_bell(process)].ring();
-  }
+  run_state_of(*component_).end_node(detail::Ending::interrupted);
 }
 
 void RunControl::warn(std::string_view text) const {

@@ -93,9 +93,18 @@ void RunState::mark_ready(std::size_t process) {
   const Duration lead = std::chrono::milliseconds{clock.simulated() ? 0 : 1};
   control.node().start.set_once(after(clock.now(), lead));
   ring_threads(true);
-  for (std::size_t other = 0; other < here_.size(); ++other) {
-    control.bells()[control.process_bell(other)].ring();
+  wake_life_cycles();
+}
+
+void RunState::wake_life_cycles() {
+  for (std::size_t process = 0; process < here_.size(); ++process) {
+    control.bells()[control.process_bell(process)].ring();
   }
+}
+
+void RunState::end_node(Ending reason) {
+  control.node().ending.replace(0, static_cast<std::uint64_t>(reason), std::memory_order_seq_cst);
+  wake_life_cycles();
 }
 
 bool RunState::is_up(std::string_view peer) const {

@@ -51,6 +51,11 @@ class RunState {
 
   /// Wakes whoever steers the life cycle. It is safe in a signal handler.
   void wake_life_cycle() { control.bells()[control.process_bell(deployment.process)].ring(); }
+  /// The same for every process of the node.
+  void wake_life_cycles();
+  /// Ends the whole node's run, unless that has a reason to end already. It is safe in a signal
+  /// handler.
+  void end_node(Ending reason);
   /// Makes this process's threads, or the whole node's, look at this state again.
   void ring_threads(bool whole_node = false);
 

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <utility>
 
+#include "execution/anticipation.hpp"
 #include "execution/method.hpp"
 
 namespace takt::detail {
@@ -76,6 +77,9 @@ class EventTrigger : public Trigger {
 
   /// After a poll() that found nothing: when time alone may change that.
   virtual Time due() const { return never; }
+
+  /// Not null if its thread should be awake for work that comes on a beat.
+  virtual Anticipation* anticipation() { return nullptr; }
 
   /// Its flag has been rung.
   virtual void on_flag() {}

@@ -74,10 +74,10 @@ Ending LifeCycle::reason_to_end(Time now) const {
   if (state_->stop_requested || state_->failed) {
     return Ending::interrupted;
   }
-  Word& node_ending = state_->control.node().ending;
   if (required_finished) {
-    node_ending.replace(0, static_cast<std::uint64_t>(Ending::finished), std::memory_order_seq_cst);
+    state_->end_node(Ending::finished);
   }
+  const Word& node_ending = state_->control.node().ending;
   if (const std::uint64_t ending = node_ending.load(std::memory_order_seq_cst); ending != 0) {
     return ending == static_cast<std::uint64_t>(Ending::finished) ? Ending::finished
                                                                   : Ending::interrupted;

@@ -1,5 +1,8 @@
 #include "life/peer_watch.hpp"
 
+#include <algorithm>
+#include <chrono>
+
 namespace takt::detail {
 
 PeerWatch::PeerWatch(NodeMemory& memory, Builder& builder, RunState& state)
@@ -17,12 +20,21 @@ void PeerWatch::look() {
   }
 }
 
+Duration PeerWatch::interval(bool forewarned) const {
+  // The kernel gives no notice when it grants or drops a lock. The long interval is for a process
+  // that leaves while a child of its own keeps the file open.
+  const bool settled =
+      std::ranges::all_of(peers_, [](const Watched& peer) { return peer.up || peer.retired; });
+  return std::chrono::milliseconds{forewarned && settled ? 1000 : 10};
+}
+
 bool PeerWatch::is_given_up(std::size_t process) const {
   return state_->deployment.plan.processes[process].optional &&
          memory_->membership().is_given_up(process);
 }
 
 void PeerWatch::look_at(Watched& peer) {
+  peer.up = false;
   if (peer.retired) {
     return;
   }
@@ -41,7 +53,10 @@ void PeerWatch::look_at(Watched& peer) {
       clean_up_after(peer);
     }
     set_up(peer.process, false);
-  } else if (joined != peer.life && joined == lives && joined != peer.cleaned_up) {
+    return;
+  }
+  peer.up = joined == lives && joined != peer.cleaned_up;
+  if (peer.up && joined != peer.life) {
     if (peer.life != 0) {
       set_up(peer.process, false);
     }

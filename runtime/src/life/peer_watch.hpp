@@ -13,13 +13,16 @@ namespace takt::detail {
 /// It ends the streams of an optional process that the supervisor has given up on.
 class PeerWatch {
  public:
-  /// The kernel gives no notice when it drops a lock, so the locks are looked at this often.
-  static constexpr Duration interval = std::chrono::milliseconds{10};
-
   PeerWatch(NodeMemory& memory, Builder& builder, RunState& state);
 
   bool has_peers() const { return !peers_.empty(); }
+  /// Each process that is running holds a lock on this file.
+  int lock_file() const { return memory_->membership().control(); }
+
   void look();
+  /// After look(): how soon to look again. It is `forewarned` if the caller will hear of each
+  /// process that closes lock_file(), and has not lately.
+  Duration interval(bool forewarned) const;
 
   /// Whether the process is optional and has failed for good. Any thread may ask.
   bool is_given_up(std::size_t process) const;
@@ -29,6 +32,7 @@ class PeerWatch {
     std::size_t process;
     std::uint64_t life = 0;        ///< The last one that was seen to have joined.
     std::uint64_t cleaned_up = 0;  ///< The last one that has been cleaned up after.
+    bool up = false;               ///< That life was running at the last look.
     bool retired = false;          ///< It will never run again, and holds back nobody here.
   };
 

@@ -1,6 +1,8 @@
 #include "life/threads.hpp"
 
 #include <algorithm>
+#include <atomic>
+#include <optional>
 #include <system_error>
 #include <utility>
 
@@ -8,58 +10,14 @@
 
 #include <takt/core/detail/text.hpp>
 
-#include "life/resident_memory.hpp"
-
 #include "life/broken_pipe.hpp"
+#include "life/close_watch.hpp"
+#include "life/resident_memory.hpp"
 
 namespace takt::detail {
 namespace {
 
 using namespace std::chrono_literals;
-
-constexpr std::size_t jobs_per_round = 64;
-
-/// Rounds that a thread keeps looking after its last job: a few microseconds, much less than a
-/// sleep and a wake-up cost.
-constexpr unsigned lingering_rounds = 64;
-
-/// Sleeps until the executor has work, or until `limit`. False if it has some now.
-bool sleep_until_work(Executor& executor, Time limit) {
-  Time wake = executor.rest();
-  if (wake == Time::min()) {
-    return false;
-  }
-  if (const Duration early = executor.plan().wake_early; early > Duration::zero()) {
-    wake = std::min(
-        wake, after(executor.next_release(), executor.next_release() == never ? 0ns : -early));
-  }
-  wake = std::min(wake, limit);
-  if (wake != never && wake <= Clock{}.now()) {
-    return true;
-  }
-  if (BridgeTask* const sleeper = executor.sleeper(); sleeper == nullptr || sleeper->is_broken()) {
-    executor.bell().sleep(sleeper == nullptr ? wake : std::min(wake, after(Clock{}.now(), 1ms)));
-  } else if (executor.bell().announce_sleep()) {
-    sleeper->call([&](Bridge& bridge) { bridge.sleep(wake); });
-  }
-  executor.listen();
-  return true;
-}
-
-void run_until_ended(Executor& executor) {
-  const bool spins = executor.plan().idle == Idle::spin;
-  const unsigned patience = executor.sleeper() == nullptr ? lingering_rounds : 0;
-  for (unsigned idle_rounds = 0; !executor.has_ended();) {
-    if (executor.work(jobs_per_round)) {
-      idle_rounds = 0;
-    } else if (idle_rounds < patience || (spins && !executor.is_draining())) {
-      ++idle_rounds;
-      pause();
-    } else {
-      sleep_until_work(executor, never);
-    }
-  }
-}
 
 bool runs_users_code(const Plan& plan, const ThreadPlan& thread) {
   return std::ranges::any_of(thread.components, [&](std::size_t component) {
@@ -78,13 +36,34 @@ Threads::Threads(std::map<std::size_t, Executor>& executors, LifeCycle& life_cyc
     if (executor.plan().external) {
       externals_[thread];
     }
-    if (const BridgeTask* const sleeper = executor.sleeper()) {
-      Waker* const waker = sleeper->bridge().waker();
-      executor.bell().set_waker(waker);
-      if (peers_.has_peers()) {
-        relays_.emplace_back(executor.bell(), [waker] { waker->wake(); });
+    idlers_[thread].executor = &executor;
+  }
+  for (auto& [thread, executor] : executors) {
+    if (executor.sleeper() != nullptr) {
+      share_bridge(idlers_[thread]);
+    }
+  }
+}
+
+void Threads::share_bridge(Idler& owner) {
+  SharedBridge& bridge = bridges_.emplace_back(*owner.executor);
+  owner.bridge = &bridge;
+  set_waker(*owner.executor, bridge);
+  for (auto& [thread, guest] : idlers_) {
+    if (guest.bridge == nullptr && bridge.admits(*guest.executor)) {
+      guest.bridge = &bridge;
+      guest.guest_wait = bridge.wait_for(*guest.executor, state_->deployment);
+      if (guest.guest_wait != nullptr) {
+        set_waker(*guest.executor, *guest.guest_wait);
       }
     }
+  }
+}
+
+void Threads::set_waker(Executor& executor, Waker& waker) {
+  executor.bell().set_waker(&waker);
+  if (peers_.has_peers()) {
+    relays_.emplace_back(executor.bell(), [&waker] { waker.wake(); });
   }
 }
 
@@ -120,7 +99,8 @@ void Threads::start() {
         const auto spawn = runs_users_code(state_->deployment.plan, executor.plan())
                                ? spawn_component_thread
                                : spawn_thread;
-        threads_.push_back(spawn(executor.plan().name, [this, &own = executor] { work(own); }));
+        threads_.push_back(
+            spawn(executor.plan().name, [this, &own = idlers_.at(thread)] { work(own); }));
       }
     } catch (const std::system_error& error) {
       externals_[thread];  // So that wait() sees it to its end.
@@ -207,7 +187,8 @@ void Threads::await_peers() {
   }
 }
 
-void Threads::work(Executor& executor) {
+void Threads::work(const Idler& idler) {
+  Executor& executor = *idler.executor;
   if (executor.plan().priority) {
     make_stack_resident();
   }
@@ -228,21 +209,34 @@ void Threads::work(Executor& executor) {
     keep_memory_resident();
   }
   announce([&] { ++started_; });
-  run_until_ended(executor);
+  idler.run_until_ended();
 }
 
 void Threads::steer() {
+  // A lock outlasts the notice that its file is closed by a moment.
+  constexpr Duration alert_time = 200ms;
+  std::atomic<Time> alert_until{Time::min()};
+  std::optional<CloseWatch> closes;
+  if (peers_.has_peers()) {
+    closes.emplace(peers_.lock_file(), [&] {
+      alert_until = after(Clock{}.now(), alert_time);
+      state_->wake_life_cycle();
+    });
+  }
   while (true) {
+    const Time looked_at = Clock{}.now();
     peers_.look();
     Time wake = life_cycle_->attend();
     if (state_->phase == RunPhase::ended) {
       break;
     }
-    if (peers_.has_peers()) {
-      wake = std::min(wake, after(Clock{}.now(), PeerWatch::interval));
+    if (closes) {
+      const bool forewarned = closes->works() && looked_at > alert_until.load();
+      wake = std::min(wake, after(Clock{}.now(), peers_.interval(forewarned)));
     }
     life_cycle_->bell().sleep(wake);
   }
+  closes.reset();
   announce([&] { ended_ = true; });
 }
 
@@ -280,8 +274,9 @@ void Threads::run_once(std::size_t thread, Duration timeout) {
   Executor& executor = executors_->at(thread);
   const Time deadline = after(Clock{}.now(), timeout);
   bool worked = false;
-  for (std::size_t round = 0; lock && round < jobs_per_round && !executor.has_ended(); ++round) {
-    if (executor.work(jobs_per_round)) {
+  for (std::size_t round = 0; lock && round < Idler::jobs_per_round && !executor.has_ended();
+       ++round) {
+    if (executor.work(Idler::jobs_per_round)) {
       worked = true;
       continue;
     }
@@ -289,7 +284,7 @@ void Threads::run_once(std::size_t thread, Duration timeout) {
     if (may_wait) {
       round = 0;
     }
-    if (sleep_until_work(executor, may_wait ? deadline : Time{}) && !may_wait) {
+    if (idlers_.at(thread).sleep_until_work(may_wait ? deadline : Time{}) && !may_wait) {
       break;
     }
   }

@@ -10,6 +10,7 @@
 #include "execution/executor.hpp"
 #include "life/bell_relay.hpp"
 #include "life/driver.hpp"
+#include "life/idler.hpp"
 #include "life/life_cycle.hpp"
 #include "life/peer_watch.hpp"
 
@@ -30,7 +31,9 @@ class Threads final : public Driver {
   void run_once(std::size_t thread, Duration timeout) override;
 
  private:
-  void work(Executor& executor);
+  void share_bridge(Idler& owner);
+  void set_waker(Executor& executor, Waker& waker);
+  void work(const Idler& idler);
   void steer();
   void await_peers();
   void await_starts(std::size_t workers);
@@ -45,6 +48,8 @@ class Threads final : public Driver {
   PeerWatch peers_;
   RunState* state_;
   std::map<std::size_t, std::mutex> externals_;
+  std::map<std::size_t, Idler> idlers_;
+  std::deque<SharedBridge> bridges_;
   std::deque<BellRelay> relays_;
   std::vector<std::thread> threads_;
 

@@ -83,11 +83,15 @@ MethodBudget method_budget(const Model& model, std::size_t index) {
 
 ThreadBudget thread_budget(const Model& model, const ThreadModel& thread) {
   ThreadBudget budget{thread.timed_load, thread.declared};
+  double spinning = 0;
   for (const std::size_t method : thread.untimed) {
     const double rate = model.method_flow(method).rate;
     budget.complete = budget.complete && rate < unbounded;
     budget.load += rate < unbounded ? rate * model.methods[method].takes / 1e9 : 0;
+    spinning += rate < unbounded ? rate * longest_spin(model, method) / 1e9 : 0;
   }
+  // It spins only while it has nothing to run, so that never overloads it.
+  budget.load += std::clamp(1 - budget.load, 0.0, spinning);
   return budget;
 }
 

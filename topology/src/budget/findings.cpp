@@ -198,17 +198,19 @@ class Findings {
     }
     for (const std::size_t input : channel.consumers) {
       const auto cpu = cpu_of(input);
-      if (!cpu || *plan_.ports[input].retry != "spin") {
+      const PortPlan& port = plan_.ports[input];
+      if (!cpu || (*port.retry != "spin" && !port.anticipate)) {
         continue;
       }
       for (const auto& [thread, output] : outputs_by_thread[*cpu]) {
         if (thread != plan_.owner(input).thread) {
           diagnostics_.warning(
-              plan_.ports[input].retry.at,
+              port.anticipate ? port.anticipate.at : port.retry.at,
               fmt::format("input {} spins on cpu {}, which its producer {} needs to go on",
                           quote(plan_.port_name(input)), cpu->second,
                           quote(plan_.port_name(output))),
-              "use retry: notify or yield, or pin the threads to different CPUs");
+              fmt::format("{}, or pin the threads to different CPUs",
+                          port.anticipate ? "remove 'anticipate'" : "use retry: notify or yield"));
           break;
         }
       }

@@ -87,6 +87,9 @@ struct Model {
   std::vector<double> needed_capacity;
 };
 
+/// The longest that a thread spins for each message of the method, if its input has `anticipate`.
+Nanos longest_spin(const Model& model, std::size_t method);
+
 void model_threads(Model& model, Duration wake_up);
 void update_foreign_work(Model& model);
 void update_busy_windows(Model& model);

@@ -84,12 +84,23 @@ Arrivals work_of_thread(const Model& model, std::size_t index) {
     for (const std::size_t method : *methods) {
       const MethodModel& one = model.methods[method];
       work.add(model.method_flow(method).arrivals, one.takes, one.response);
+      if (const Nanos spin = longest_spin(model, method); spin > 0) {
+        work.add(model.method_flow(method).arrivals, spin, one.response + spin);
+      }
     }
   }
   return work;
 }
 
 }  // namespace
+
+Nanos longest_spin(const Model& model, std::size_t method) {
+  const std::size_t input = model.plan.methods[method].input;
+  if (input == no_index || model.plan.threads[model.thread_of(method)].idle == Idle::spin) {
+    return 0;
+  }
+  return 2 * nanos(model.plan.ports[input].anticipate.value_or(Duration::zero()));
+}
 
 void model_threads(Model& model, Duration wake_up) {
   for (std::size_t method = 0; method < model.methods.size(); ++method) {

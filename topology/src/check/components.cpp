@@ -124,6 +124,7 @@ void add_ports(Draft& draft, const ComponentSpec& spec) {
       port->retry_limit = draft.not_negative(input.retry.limit, "limit");
       port->when_full = input.when_full;
       port->expect_every = draft.positive(input.expect_every, "expect_every");
+      port->anticipate = {draft.positive(input.anticipate, "anticipate"), input.anticipate.at};
     }
   }
   inputs.add_undeclared();

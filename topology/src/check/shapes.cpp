@@ -63,7 +63,10 @@ class Shaper {
         draft_.not_negative(spec_.reorder_window, "reorder_window").value_or(forever);
     shape_.capacity = draft_.in_range<std::size_t>(spec_.capacity, "capacity", 1, largest_capacity)
                           .value_or(shape_.capacity);
-    shape_.prefetch = draft_.in_range<std::size_t>(spec_.prefetch, "prefetch", 1, largest_capacity);
+    shape_.prefetch =
+        spec_.prefetch == auto_prefetch
+            ? auto_prefetch
+            : draft_.in_range<std::size_t>(spec_.prefetch, "prefetch", 1, largest_capacity);
     shape_.max_size =
         size_up_to(spec_.max_size, "max_size", largest_max_size).value_or(shape_.max_size);
     shape_.buffer_size = size_up_to(spec_.buffer_size, "buffer_size", largest_lane);
@@ -172,6 +175,9 @@ class Shaper {
   void check_blocking() {
     const char* const where = "a blocking channel, which is one locked anycast queue";
     refuse_ordering(where);
+    for (const std::size_t port : channel_.consumers) {
+      conflict(draft_.plan.ports[port].anticipate, "anticipate", spec_.kind.at, where);
+    }
     if (shape_.delivery != Delivery::anycast) {
       conflict(spec_.delivery, "delivery", spec_.kind.at, where);
     }
@@ -211,7 +217,7 @@ class Shaper {
                "merge in a takt/relay first");
     }
     refuse_own_lanes(spec_.delivery.at, "an anycast channel");
-    // Only a broker can hand a dead consumer's work to the others.
+    // Only a distributor can hand a dead consumer's work to the others.
     if (channel_.crosses_processes && !shape_.prefetch) {
       shape_.prefetch = default_prefetch;
     }

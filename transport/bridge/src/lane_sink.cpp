@@ -33,6 +33,15 @@ LaneSink::LaneSink(BridgedChannel& channel, const Route& route)
   arrived_ = wiring.counts().sent_towards(route.consumers.front(), route.producers, delivery_);
 }
 
+std::span<std::byte> LaneSink::payload_place() {
+  // A stand-in has one such place, which another flow could take before this one has filled it.
+  const StandIn& producer = *producers_.front();
+  if (producers_.size() != 1 || producer.promises.size() != 1 || !producer.sender->has_pool()) {
+    return {};
+  }
+  return {producer.sender->pool_slot(), largest_message(channel_->wiring.shape())};
+}
+
 Sink::Result LaneSink::offer(const Record& record) {
   if (record.kind != Record::Kind::message) {
     promise(record.kind == Record::Kind::end ? never

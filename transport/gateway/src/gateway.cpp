@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <atomic>
 #include <chrono>
 #include <deque>
 #include <list>
@@ -61,7 +62,7 @@ class Gateway::Parts {
 
   bool poll() {
     const Time now = Clock{}.now();
-    bool progress = look_at_sockets(now);
+    bool progress = !asleep_ && look_at_sockets(now);
     // Writing comes first: a reply that a method has just sent should not wait for a read.
     for (Carrier& carrier : carriers_) {
       if (parting_) {
@@ -78,16 +79,8 @@ class Gateway::Parts {
     return reap(now) || progress;
   }
 
-  void sleep(Time deadline) {
-    for (Carrier& carrier : carriers_) {
-      carrier.socket().watch();
-    }
-    reactor_.wait(std::min(deadline, due()));
-    just_woken_ = true;
-  }
-
   Time due() const {
-    Time first = never;
+    Time first = reactor_.due();
     for (const Carrier& carrier : carriers_) {
       first = std::min(first, carrier.connection().deadline());
     }
@@ -99,6 +92,47 @@ class Gateway::Parts {
 
  private:
   friend class Gateway;
+
+  /// The wait of the gateway's own thread, or of a guest.
+  class Wait final : public SocketWait {
+   public:
+    Wait(Parts& parts, Poller& poller) : parts_{&parts}, poller_{&poller} {}
+
+    void set_alarm(Time deadline) override {
+      if (is_own() && !std::exchange(parts_->asleep_, true) && parts_->spins_) {
+        for (Carrier& carrier : parts_->carriers_) {
+          carrier.socket().watch();
+        }
+      }
+      poller_->set_alarm(deadline);
+    }
+
+    bool sleep() override {
+      poller_->wait();
+      return !poller_->events().empty();
+    }
+
+    void report() override {
+      parts_->reactor_.dispatch(*poller_);
+      if (is_own()) {
+        parts_->asleep_ = false;
+        parts_->just_woken_ = true;
+      }
+    }
+
+    void hand_over() override {
+      parts_->handed_over_ = true;
+      parts_->own_wait_.wake();
+    }
+
+    void wake() override { poller_->wake(); }
+
+   private:
+    bool is_own() const { return this == &parts_->own_wait_; }
+
+    Parts* parts_;
+    Poller* poller_;
+  };
 
   void add_peer(PeerSpec& spec, bool loopback_only, const LinkEvents& events) {
     Peer& peer = peers_.emplace_back(self_, std::move(spec.link), events);
@@ -153,6 +187,8 @@ class Gateway::Parts {
     on_connection_(socket->descriptor());
     if (spins_) {
       socket->unwatch();
+    } else {
+      socket->watch();
     }
     carriers_.emplace_back(std::move(socket), tls_ ? &*tls_ : nullptr, self_, dialled, admit, now);
   }
@@ -167,24 +203,27 @@ class Gateway::Parts {
         fmt::format("node {} shares no channel with a node {}", quote(self_.node), quote(node))};
   }
 
+  /// Only for the gateway's own thread. While that sleeps, the kernel looks for it.
   bool look_at_sockets(Time now) {
+    if (handed_over_.load(std::memory_order_relaxed) && handed_over_.exchange(false)) {
+      reactor_.probe();
+    }
     if (std::exchange(just_woken_, false)) {
       probe_at_ = after(now, probe_interval);
       reactor_at_ = after(now, reactor_interval);
-      return false;
-    }
-    if (spins_ || now >= probe_at_) {
+    } else if (spins_ || now >= probe_at_) {
       probe_at_ = after(now, probe_interval);
       for (Carrier& carrier : carriers_) {
         Readiness& ready = carrier.socket().readiness();
         ready.readable = ready.writable = true;
       }
     }
-    if (now < reactor_at_) {
-      return false;
+    if (now >= reactor_at_) {
+      reactor_at_ = after(now, reactor_interval);
+      reactor_.own_poller().look();
+      reactor_.dispatch(reactor_.own_poller());
     }
-    reactor_at_ = after(now, reactor_interval);
-    return reactor_.poll();
+    return reactor_.accept(now);
   }
 
   bool dials(const Peer& peer) const {
@@ -192,6 +231,9 @@ class Gateway::Parts {
   }
 
   bool dial(Peer& peer, Time now) {
+    if (peer.dialler && !dials(peer)) {
+      peer.dialler->cancel();
+    }
     std::unique_ptr<Socket> socket = dials(peer) ? peer.dialler->poll(now) : nullptr;
     if (!socket) {
       return false;
@@ -232,6 +274,10 @@ class Gateway::Parts {
   Complaints strangers_;
   std::optional<TlsContext> tls_;
   Reactor reactor_;
+  Wait own_wait_{*this, reactor_.own_poller()};
+  std::deque<Wait> guest_waits_;
+  std::atomic<bool> handed_over_{false};
+  bool asleep_ = false;  // Its own thread is, so whoever polls is a guest.
   std::uint16_t port_ = 0;
   std::deque<Peer> peers_;
   std::list<Carrier> carriers_;  // Oldest first.
@@ -249,7 +295,17 @@ bool Gateway::poll() {
 }
 
 void Gateway::sleep(Time deadline) {
-  parts_->sleep(deadline);
+  wait().set_alarm(std::min(deadline, due()));
+  wait().sleep();
+  wait().report();
+}
+
+SocketWait& Gateway::wait() {
+  return parts_->own_wait_;
+}
+
+SocketWait& Gateway::add_guest_wait() {
+  return parts_->guest_waits_.emplace_back(*parts_, parts_->reactor_.add_guest());
 }
 
 Time Gateway::due() const {
@@ -257,7 +313,7 @@ Time Gateway::due() const {
 }
 
 void Gateway::wake() {
-  parts_->reactor_.wake();
+  wait().wake();
 }
 
 bool Gateway::drained(Peers which) {

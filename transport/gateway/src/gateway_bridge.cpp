@@ -14,6 +14,7 @@
 #include <takt/transport/gateway/detail/gateway.hpp>
 
 #include "flow_specs.hpp"
+#include "link/records.hpp"
 #include "rules.hpp"
 
 namespace takt::detail::gateway {
@@ -24,7 +25,7 @@ bool is_dialler(const NodePlan& node, const NodePlan& peer) {
   return peer.address && (!node.address || node.name < peer.name);
 }
 
-class GatewayBridge final : public bridge::LaneBridge, private Waker {
+class GatewayBridge final : public bridge::LaneBridge {
  public:
   GatewayBridge() : LaneBridge{bridge::FarEnd::node} {}
 
@@ -37,6 +38,12 @@ class GatewayBridge final : public bridge::LaneBridge, private Waker {
     const std::size_t process = choose_process(deployment);
     const std::size_t host = host_channels(deployment, crossings_.channels, "takt.gateway", process,
                                            plan.processes[process].gateway_thread);
+    for (const std::size_t index : crossings_.channels) {
+      ChannelShape& shape = deployment.plan.channels[index].shape;
+      if (const std::size_t largest = largest_message(shape); largest >= shortest_kept) {
+        shape.kept = largest_in_flight(largest, shape.capacity);
+      }
+    }
     spins_ = plan.threads[plan.components[host].thread].idle == Idle::spin;
     for (const std::size_t node : crossings_.peers) {
       links_.push_back({node, add_link<LinkCounts>(deployment, plan.nodes[node].name)});
@@ -44,8 +51,8 @@ class GatewayBridge final : public bridge::LaneBridge, private Waker {
     return host;
   }
 
-  Waker* waker() override { return this; }
-  void sleep(Time deadline) override { gateway_->sleep(deadline); }
+  SocketWait* socket_wait() override { return &gateway_->wait(); }
+  SocketWait* add_guest_wait() override { return &gateway_->add_guest_wait(); }
 
   bool drained() override {
     for (std::size_t i = 0; i < links_.size(); ++i) {
@@ -140,7 +147,6 @@ class GatewayBridge final : public bridge::LaneBridge, private Waker {
   }
 
   bool poll() override { return gateway_->poll(); }
-  void wake() override { gateway_->wake(); }
 
   Time wait(std::vector<End*>& ends) override {
     return std::min(LaneBridge::wait(ends), gateway_->due());

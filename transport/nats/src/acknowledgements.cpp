@@ -13,7 +13,7 @@ enum StreamNumber : std::uint8_t { consumer_created, dropped_before_life, stream
 /// last are kept as well, because a process may die before they have left it.
 std::size_t handovers_kept(const ChannelPlan& channel) {
   return channel.spec->delivery.value_or(Delivery::broadcast) == Delivery::anycast
-             ? 2 * channel.spec->prefetch.value_or(default_prefetch)
+             ? 2 * jobs_held(channel)
              : 1;
 }
 

@@ -13,7 +13,7 @@ constexpr Duration handled_poll = std::chrono::milliseconds{5};
 
 Puller::Options reader_options(const Topic& topic, std::size_t consumer) {
   if (topic.is_shared()) {
-    return {.name = "workers", .window = topic.channel.spec->prefetch.value_or(default_prefetch)};
+    return {.name = "workers", .window = jobs_held(topic.channel)};
   }
   const std::size_t port = topic.channel.consumers[consumer];
   const bool afresh = topic.channel.shape.on_restart == OnRestart::discard;

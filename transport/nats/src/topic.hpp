@@ -60,4 +60,11 @@ struct Topic {
   bool succeeded(natsStatus status, jsErrCode code, const char* action) const;
 };
 
+/// How many jobs of a work queue one worker holds. The server hands them out, and cannot adapt that
+/// to `auto`.
+inline std::size_t jobs_held(const ChannelPlan& channel) {
+  const std::size_t prefetch = channel.spec->prefetch.value_or(auto_prefetch);
+  return prefetch == auto_prefetch ? default_prefetch : prefetch;
+}
+
 }  // namespace takt::detail::nats

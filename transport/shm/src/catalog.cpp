@@ -93,12 +93,12 @@ DataCatalog data_catalog(const Deployment& deployment, const ChannelGroup& group
   const Plan& plan = deployment.plan;
   const auto here = [&](std::size_t port) { return deployment.on_node(plan.process_of(port)); };
   DataCatalog catalog;
-  for (const auto& [index, offset] : group.members) {
+  for (const auto& [index, offset, shape] : group.members) {
     const ChannelPlan& channel = plan.channels[index];
     const MessageType& type = *deployment.channels[index].type;
     catalog.types.try_emplace(type.name, type.description);
     catalog.channels.push_back(
-        {channel.name, type.name, type.fingerprint, channel.shape, offset,
+        {channel.name, type.name, type.fingerprint, *shape, offset,
          deployment.channels[index].hidden, plan.port_names(channel.producers),
          plan.port_names(channel.consumers), here(channel.producers.front())});
     catalog.channels.back().anycast =

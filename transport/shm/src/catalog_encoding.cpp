@@ -47,11 +47,12 @@ namespace takt::detail {
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(MessageShape, variable, size, alignment, ops)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ConsumerShape, when_full, remote, carried_by)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PoolLayout, slots, stride, uses, first)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ChannelShape, message, producers, consumers, remote_producers,
                                    kind, delivery, order, reorder_window, capacity, prefetch,
                                    max_size, buffer_size, when_full, realtime, on_restart,
                                    release_after, expire_after, timed, signal_room, deadlines,
-                                   process_bound)
+                                   process_bound, large_from, kept, pool)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(DataCatalog::Channel, name, type, type_layout, shape, offset,
                                    hidden, producers, consumers, first_producer_here,
                                    consumers_here, anycast, stored)
@@ -88,7 +89,7 @@ Catalog from_cbor(std::string_view bytes) {
 std::string differing_key(const Json& ours, const Json& theirs) {
   for (const auto& [key, value] : ours.items()) {
     const Json other = theirs.value(key, Json{});
-    if (key == "offset" || value == other) {
+    if (key == "offset" || key == "pool" || value == other) {
       continue;
     }
     if (ours.value("type_layout", Json{}) != theirs.value("type_layout", Json{})) {

@@ -89,6 +89,7 @@ struct InputSpec {
   RetrySpec retry;
   Setting<WhenFull> when_full;
   Setting<Duration> expect_every;
+  Setting<Duration> anticipate;
 };
 
 struct OutputSpec {
@@ -139,7 +140,7 @@ struct ChannelSpec {
   Setting<Duration> reorder_window;  ///< `Duration::max()` is `unlimited`.
   Setting<Stamps> stamps;
   Setting<std::size_t> capacity;
-  Setting<std::size_t> prefetch;
+  Setting<std::size_t> prefetch;  ///< `auto_prefetch` is `auto`.
   Setting<std::size_t> max_size;
   Setting<std::size_t> buffer_size;
   Setting<WhenFull> when_full;

@@ -20,7 +20,7 @@ struct ChannelOptions {
   Order order = Order::round_robin;
   Duration reorder_window = Duration::max();  ///< Unlimited.
   std::size_t capacity = 256;
-  std::optional<std::size_t> prefetch;
+  std::optional<std::size_t> prefetch;  ///< A number, or `auto_prefetch`.
   std::size_t max_size = 4096;
   std::optional<std::size_t> buffer_size;
   WhenFull when_full = WhenFull::reject;
@@ -61,7 +61,8 @@ inline ChannelShape channel_shape(const ChannelOptions& options, MessageShape me
     shape.consumers[consumer].when_full = options.consumer_when_full[consumer];
   }
   if (has_distributor(shape) && !options.consumer_when_full.empty()) {
-    throw std::invalid_argument{"consumers that share a broker cannot have policies of their own"};
+    throw std::invalid_argument{
+        "consumers that share a distributor cannot have policies of their own"};
   }
   return shape;
 }

@@ -162,8 +162,10 @@ class LendingChannel {
 
   static std::size_t most_lent(const ChannelOptions& options) {
     const std::size_t lanes = options.delivery == Delivery::broadcast ? 1 : options.consumers;
-    return options.capacity * lanes +
-           options.consumers * options.prefetch.value_or(detail::default_prefetch) + 1;
+    const std::size_t prefetch = options.prefetch == auto_prefetch
+                                     ? options.capacity
+                                     : options.prefetch.value_or(detail::default_prefetch);
+    return options.capacity * lanes + options.consumers * prefetch + 1;
   }
 
   std::size_t copies_for(const ConsumerSet* to) const {

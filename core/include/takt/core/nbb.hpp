@@ -28,7 +28,7 @@ namespace takt {
 /// Threads: one may send while one other receives.
 /// Progress: wait-free; plain loads and stores only. With retry::Notify, a send also wakes a
 /// sleeping consumer. In a stream of millions of values a second, a call now and then takes up to
-/// 2 µs longer, to let the other side get a lead.
+/// 2 µs longer, to let the other side get a lead, unless stop_pacing() has been called.
 template <class T, class Retry = retry::None>
 class Nbb {
   static constexpr bool packed = detail::CellLayout<T>::saves_lines;
@@ -91,6 +91,14 @@ class Nbb {
   }
 
   std::size_t capacity() const { return layout_.capacity; }
+
+  /// For threads with deadlines, before the first send: no call ever pauses to speed up a stream.
+  void stop_pacing() {
+    if constexpr (!packed) {
+      writing_.ring.stop_pacing();
+    }
+    reading_.ring.stop_pacing();
+  }
 
   /// The heap memory that it holds.
   std::size_t memory_size() const { return offsets_.end(); }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 
 namespace takt {
@@ -12,6 +13,10 @@ enum class ChannelKind : std::uint8_t {
 
 /// Who gets a message.
 enum class Delivery : std::uint8_t { broadcast, unicast, multicast, anycast };
+
+/// As an anycast channel's `prefetch`: each consumer takes as many messages at a time as it handles
+/// in a few microseconds.
+inline constexpr std::size_t auto_prefetch = SIZE_MAX;
 
 /// How a consumer chooses among producers.
 enum class Order : std::uint8_t { round_robin, timestamp };

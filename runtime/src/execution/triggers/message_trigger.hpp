@@ -23,6 +23,7 @@ class MessageTrigger : public EventTrigger {
   void arm(std::size_t bell, std::size_t flag) override { receiver_->arm(bell, flag); }
   void disarm() override { receiver_->disarm(); }
   Time due() const override { return input_->is_postponed ? postponed_to_ : receiver_->due(); }
+  Anticipation* anticipation() override { return input_->anticipation(); }
   void on_idle() override;
   void on_closed() override;
 

@@ -77,6 +77,11 @@ void Connection::received(std::size_t count, Time now) {
   }
   try {
     decode(Bytes{input_}.first(count), now);
+    if (listening() && link_ != nullptr && decoder_.data_to_come() > longest_buffered_read) {
+      // A flow finds the place for a large payload once it has delivered all that came before.
+      link_->deliver();
+      check_health(now);
+    }
   } catch (const LinkError& error) {
     refuse(error.what(), now);
   }
@@ -94,8 +99,12 @@ void Connection::decode(Bytes input, Time now) {
       throw LinkError{"it sent data before its hello: is it a Takt node?"};
     } else {
       Inflow& flow = link_->inflow(piece->stream);
-      std::ranges::copy(piece->bytes, flow.room(piece->bytes.size()).data());
-      flow.arrived(piece->bytes.size());
+      for (Bytes rest = piece->bytes; !rest.empty();) {
+        const std::span<std::byte> room = flow.room(rest.size());
+        std::ranges::copy(rest.first(room.size()), room.data());
+        flow.arrived(room.size());
+        rest = rest.subspan(room.size());
+      }
     }
   }
 }

@@ -14,6 +14,9 @@
 namespace takt::detail::gateway {
 namespace {
 
+/// If less of a payload is still to come, diverting it saves too little.
+constexpr std::size_t shortest_diverted = 8 << 10;
+
 std::size_t smaller_limit(std::size_t own, std::size_t peers) {
   return peers == 0 ? own : std::min(own, peers);
 }
@@ -57,6 +60,7 @@ std::uint64_t Inflow::reset() {
   }
   dropped += begin_ < end_ ? 1 : 0;
   begin_ = end_ = 0;
+  diverted_ = {};
   credit_ = {.limit = size_};
   announced_ = {};
   last_remote_stamp_ = last_local_stamp_ = Time::min();
@@ -66,6 +70,9 @@ std::uint64_t Inflow::reset() {
 std::span<std::byte> Inflow::room(std::size_t count) {
   if (credit_.received + count > announced_.limit) {
     throw LinkError{fmt::format("it sent past its credit on channel {}", quote(spec_.channel))};
+  }
+  if (!diverted_.empty() && end_ < diverted_end_) {
+    return diverted_.last(diverted_end_ - end_).first(std::min(count, diverted_end_ - end_));
   }
   if (begin_ == end_ || count > size_ - end_) {
     std::memmove(buffer_.data(), buffer_.data() + begin_, end_ - begin_);
@@ -85,8 +92,10 @@ bool Inflow::deliver(const ClockOffset& clock) {
     Record record;
     const std::size_t size = read_record(held(), size_ / 2, record, to_);
     if (size == 0) {
+      divert_payload();
       break;
     }
+    record.payload = diverted_.empty() ? record.payload : diverted_;
     check(record);
     translate_times(record, clock);
     const auto result = translate_ports(record) ? sink_->offer(record) : Sink::Result::discarded;
@@ -97,6 +106,7 @@ bool Inflow::deliver(const ClockOffset& clock) {
       ++(result == Sink::Result::taken ? counts_->messages_received : counts_->discarded);
     }
     ended_ = record.kind == Record::Kind::end;
+    diverted_ = {};
     begin_ += size;
     credit_.limit += size;
     ++credit_.delivered;
@@ -104,7 +114,29 @@ bool Inflow::deliver(const ClockOffset& clock) {
   return credit_.delivered != before;
 }
 
+void Inflow::divert_payload() {
+  if (!diverted_.empty() || spec_.max_size < shortest_diverted) {
+    return;
+  }
+  const Bytes arrived = held();
+  const auto payload =
+      find_payload(arrived.first(std::min(arrived.size(), record_overhead(spec_))));
+  if (!payload || payload->offset + payload->size < arrived.size() + shortest_diverted) {
+    return;
+  }
+  if (const std::span<std::byte> place = sink_->payload_place(); payload->size <= place.size()) {
+    diverted_ = place.first(payload->size);
+    diverted_end_ = payload->offset + payload->size;
+    std::ranges::copy(arrived.subspan(payload->offset), diverted_.begin());
+    std::memmove(buffer_.data(), arrived.data(), payload->offset);
+    end_ -= std::exchange(begin_, 0);
+  }
+}
+
 bool Inflow::credit_urgent() const {
+  if (!diverted_.empty() && end_ < diverted_end_ && announced_.limit == credit_.limit) {
+    return false;  // The sender can finish this record, and has no use for news of a part of it.
+  }
   const std::uint64_t bytes =
       std::max(credit_.received - announced_.received, credit_.limit - announced_.limit);
   return ended_ || announced_.limit == 0 || 4 * bytes >= sender_.window_bytes ||

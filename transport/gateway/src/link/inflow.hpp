@@ -27,7 +27,9 @@ struct SenderView {
 
 /// The receiving end of a flow: the bytes that have arrived and that the sink has not taken.
 ///
-/// It grants no more credit than it has room for, so a full sink never holds up the connection.
+/// It grants no more credit than it has room for, so a full sink never holds up the connection. A
+/// large payload goes straight to the sink's place for it, and its part of the buffer is left
+/// unwritten.
 class Inflow {
  public:
   Inflow(Incoming incoming, LinkCounts& counts);
@@ -39,7 +41,8 @@ class Inflow {
   /// Starts the stream again from zero, and returns how many messages that drops.
   std::uint64_t reset();
 
-  /// Room for the stream's next `count` bytes. Throws LinkError if they are past the credit.
+  /// Room for some of the stream's next `count` bytes. Throws LinkError if they are past the
+  /// credit.
   std::span<std::byte> room(std::size_t count);
   /// That many bytes of the room have been filled.
   void arrived(std::size_t count);
@@ -57,6 +60,7 @@ class Inflow {
 
  private:
   Bytes held() const { return {buffer_.data() + begin_, end_ - begin_}; }
+  void divert_payload();
   void check(const Record& record) const;
   /// Turns the sender's indices into this node's. False if this node lacks those ports.
   bool translate_ports(Record& record);
@@ -69,6 +73,9 @@ class Inflow {
   Block buffer_;
   std::size_t begin_ = 0;
   std::size_t end_ = 0;
+  /// The first record's payload, if that lies in the sink. The record then starts the buffer.
+  std::span<std::byte> diverted_;
+  std::size_t diverted_end_ = 0;
   std::vector<std::uint32_t> to_;
 
   SenderView sender_;

@@ -236,9 +236,13 @@ void Link::write_data(Outbox& outbox) {
     for (std::size_t turn = 0; turn < rank.outflows.size() && outbox.budget() > 0; ++turn) {
       const std::uint32_t index = rank.outflows[rank.next];
       rank.next = rank.next + 1 == rank.outflows.size() ? 0 : rank.next + 1;
-      const Bytes fragment = outflows_[index].next(outbox.budget());
-      if (!fragment.empty()) {
-        outbox.add(index + 1, fragment);
+      Outflow& flow = outflows_[index];
+      for (bool more = true; more;) {
+        const Bytes fragment = flow.next(outbox.budget());
+        if (!fragment.empty()) {
+          outbox.add(index + 1, fragment);
+        }
+        more = !fragment.empty() && flow.is_at_kept_payload() && outbox.budget() > 0;
       }
     }
   }

@@ -24,7 +24,10 @@ Outflow::Outflow(Outgoing outgoing, LinkCounts& counts)
       counts_{&counts},
       head_(record_overhead(spec_)),
       size_{window_bytes(spec_)},
-      ring_{size_} {}
+      ring_{size_} {
+  kept_.reserve(spec_.max_size >= shortest_kept ? largest_in_flight(spec_.max_size, spec_.window)
+                                                : 0);
+}
 
 void Outflow::share(std::size_t window) {
   peer_window_ = window == 0 ? spec_.window : window;
@@ -37,6 +40,7 @@ void Outflow::share(std::size_t window) {
 
 void Outflow::reset() {
   counts_->unconfirmed -= std::exchange(unconfirmed_, 0);
+  let_go_before(written_);
   credit_ = {};
   sent_ = written_ = records_ = messages_ = 0;
   write_at_ = 0;
@@ -57,6 +61,7 @@ void Outflow::grant(const Credit& credit) {
     throw LinkError{fmt::format("its credit for channel {} is impossible", quote(spec_.channel))};
   }
   credit_ = credit;
+  let_go_before(credit.received);
   const std::uint64_t confirmed = unconfirmed_ - std::min(unconfirmed_, at_risk(false));
   counts_->unconfirmed -= confirmed;
   unconfirmed_ -= confirmed;
@@ -75,9 +80,15 @@ Bytes Outflow::next(std::size_t budget) {
   }
   const std::size_t unsent = written_ - sent_;
   const std::size_t start = write_at_ >= unsent ? write_at_ - unsent : write_at_ + size_ - unsent;
-  const std::size_t count = std::min({unsent, budget, size_ - start, credit_.limit - sent_});
-  sent_ += count;
-  return {ring_.data() + start, count};
+  Bytes bytes{ring_.data() + start, std::min(unsent, size_ - start)};
+  if (const auto kept = std::ranges::upper_bound(kept_, sent_, {}, &Kept::end);
+      kept != kept_.end()) {
+    bytes = sent_ >= kept->offset ? kept->payload.subspan(sent_ - kept->offset)
+                                  : bytes.first(std::min(bytes.size(), kept->offset - sent_));
+  }
+  bytes = bytes.first(std::min({bytes.size(), budget, credit_.limit - sent_}));
+  sent_ += bytes.size();
+  return bytes;
 }
 
 bool Outflow::drained() {
@@ -94,7 +105,7 @@ void Outflow::fill(std::size_t budget) {
   while (written_ - sent_ < budget && records_ < last &&
          written_ - credit_.received + largest <= size_ && source_->peek(record)) {
     append(write_record_head(record, head_));
-    append(record.payload);
+    add_payload(record.payload);
     ++records_;
     // It is counted before it leaves its lane, in case this process dies in between.
     if (record.kind == Record::Kind::message) {
@@ -106,6 +117,23 @@ void Outflow::fill(std::size_t budget) {
     source_->pop();
   }
   source_->flush();
+}
+
+void Outflow::add_payload(Bytes payload) {
+  if (payload.size() < shortest_kept || !source_->keep()) {
+    append(payload);
+    return;
+  }
+  kept_.push_back({written_, payload});
+  write_at_ = (write_at_ + payload.size()) % size_;
+  written_ += payload.size();
+}
+
+void Outflow::let_go_before(std::uint64_t offset) {
+  while (!kept_.empty() && kept_.front().end() <= offset) {
+    source_->let_go();
+    kept_.erase(kept_.begin());
+  }
 }
 
 void Outflow::append(Bytes bytes) {

@@ -22,7 +22,8 @@ struct Credit {
 /// The sending end of a flow: a ring of the stream's bytes that the other node has not confirmed.
 ///
 /// A record leaves its source only when it can go out next, so that until then the channel's
-/// `when_full` applies to it, and a state's value can still be replaced.
+/// `when_full` applies to it, and a state's value can still be replaced. A large payload
+/// stays in its slot if the source can keep it there, and its place in the ring is left unwritten.
 class Outflow {
  public:
   Outflow(Outgoing outgoing, LinkCounts& counts);
@@ -48,13 +49,25 @@ class Outflow {
   /// The next bytes of the stream, at most `budget`. They stay valid until they are confirmed.
   Bytes next(std::size_t budget);
 
+  /// Whether next() has just given the head of a record whose payload lies elsewhere.
+  bool is_at_kept_payload() const { return !kept_.empty() && kept_.back().offset == sent_; }
+
   /// Whether all that the source has had so far was delivered.
   bool drained();
 
  private:
   enum class Phase : std::uint8_t { down, unshared, awaiting_credit, open };
 
+  struct Kept {
+    std::uint64_t offset;  // In the stream.
+    Bytes payload;
+
+    std::uint64_t end() const { return offset + payload.size(); }
+  };
+
   void fill(std::size_t budget);
+  void add_payload(Bytes payload);
+  void let_go_before(std::uint64_t offset);
   void append(Bytes bytes);
 
   FlowSpec spec_;
@@ -63,6 +76,7 @@ class Outflow {
   std::vector<std::byte> head_;
   std::size_t size_;
   Block ring_;
+  std::vector<Kept> kept_;  // Oldest first.
 
   Phase phase_ = Phase::down;
   std::size_t window_ = 0;

@@ -178,12 +178,15 @@ std::size_t record_overhead(const FlowSpec& spec) {
   return longest_length + single_fields + spec.consumers.size() * (1 + longest_length);
 }
 
+std::size_t largest_in_flight(std::size_t size, std::size_t window) {
+  constexpr std::size_t enough = 4 << 20;
+  return std::max<std::size_t>(2, std::min(window, enough / size + 1));
+}
+
 std::size_t window_bytes(const FlowSpec& spec) {
   constexpr std::size_t least = 4 << 10;
-  constexpr std::size_t enough = 4 << 20;
   const std::size_t largest = spec.max_size + record_overhead(spec);
-  const std::size_t records = std::min(spec.window, enough / largest + 1);
-  return std::max({least, 2 * largest, records * largest});
+  return std::max(least, largest_in_flight(largest, spec.window) * largest);
 }
 
 Bytes write_record_head(const Record& record, std::span<std::byte> buffer) {
@@ -231,6 +234,26 @@ std::size_t read_record(Bytes input, std::size_t limit, Record& record,
   }
   record.to = to;
   return prefix + length;
+}
+
+std::optional<PayloadExtent> find_payload(Bytes head) {
+  std::uint64_t length = 0;
+  const std::size_t prefix = get_length(head, length);
+  const Bytes body = prefix != 0 ? head.subspan(prefix) : Bytes{};
+  CodedInput in = coded(body);
+  for (std::uint32_t tag = 0;
+       (tag = in.ReadTag()) != bytes_tag(wire::Record::kPayloadFieldNumber);) {
+    if (!skip_field(in, body, tag)) {
+      return std::nullopt;
+    }
+  }
+  int size = 0;
+  if (!in.ReadVarintSizeAsInt(&size)) {
+    return std::nullopt;
+  }
+  const PayloadExtent payload{prefix + static_cast<std::size_t>(in.CurrentPosition()),
+                              static_cast<std::size_t>(size)};
+  return payload.offset + payload.size == prefix + length ? std::optional{payload} : std::nullopt;
 }
 
 }  // namespace takt::detail::gateway

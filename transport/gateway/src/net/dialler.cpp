@@ -83,7 +83,7 @@ void Dialler::try_next_address(Time now) {
     untried_.erase(untried_.begin());
     if (!loopback_only_ || is_loopback_address(next)) {
       socket_ = reactor_->connect(next);
-      due_ = after(now, patience_);
+      due_ = socket_->readiness().connecting ? after(now, patience_) : now;
       return;
     }
     failure_ = endpoint_text(next) + " is not loopback; give the nodes 'tls', or 'insecure: true'";

@@ -24,6 +24,8 @@ class Dialler {
   std::unique_ptr<Socket> poll(Time now);
   /// The socket is gone. Only one that `worked` resets the back-off.
   void redial(bool worked, Time now);
+  /// Drops the attempt that is under way, whose socket would keep waking the reactor.
+  void cancel() { socket_.reset(); }
   /// When poll() has something to do, unless the reactor finds something first.
   Time due() const { return due_; }
 

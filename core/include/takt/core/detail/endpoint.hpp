@@ -159,6 +159,14 @@ class Sender : public End {
     return false;
   }
 
+  /// Where the next claim's message will lie, if that is a slot of a pool. It may be filled first.
+  virtual std::byte* pool_slot() { return nullptr; }
+  virtual bool has_pool() const { return false; }
+
+  /// The next claim is for a message that this thread holds, under that reference if it has one. A
+  /// sender that may pass it on then gives the message's own place.
+  virtual void forward(Reference /*held*/) {}
+
   /// Promises that no later message has a stamp before `time`.
   virtual void advance(Time /*time*/) {}
 
@@ -186,7 +194,7 @@ class Sender : public End {
     if (const Status status = claim(bytes.size(), to, place); status != Status::ok) {
       return status;
     }
-    if (!bytes.empty()) {
+    if (!bytes.empty() && place != bytes.data()) {
       plain_copy(place, bytes.data(), bytes.size());
     }
     return commit(bytes.size(), marks);
@@ -266,6 +274,12 @@ class Receiver : public End {
   /// For a bridge: whether the held message is meant for `consumer`, its own or one that it
   /// carries.
   virtual bool addressed(std::size_t /*consumer*/) const { return true; }
+
+  /// For a bridge: the held message stays in its place after release(), until let_go(). False if it
+  /// does not lie in a pool, or if too many are kept already.
+  virtual bool keep() { return false; }
+  /// Ends the oldest keep().
+  virtual void let_go() {}
 
   /// This consumer takes no more messages and holds back nobody.
   virtual void leave() {}

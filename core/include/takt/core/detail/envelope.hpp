@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 
+#include <takt/core/detail/pool/pool_layout.hpp>
 #include <takt/core/message_info.hpp>
 #include <takt/core/time.hpp>
 
@@ -75,6 +76,7 @@ struct Held {
   Time arrived_at;
   std::uint64_t call = 0;
   Time deadline = never;
+  Reference reference = no_reference;  ///< If it lies in a pool.
 
   std::span<const std::byte> bytes() const { return {data, size}; }
 

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <vector>
 
+#include <takt/core/detail/pool/pool_layout.hpp>
 #include <takt/core/policies.hpp>
 #include <takt/core/time.hpp>
 
@@ -74,6 +76,12 @@ struct ChannelShape {
   bool deadlines = false;
   /// Its messages make sense only in their process, so a restart wipes it.
   bool process_bound = false;
+  /// A message of this size is large: passing a reference to it costs less than a copy.
+  std::size_t large_from = 2048;
+  /// How many large messages a bridge may keep after it has taken them, for each remote consumer.
+  std::size_t kept = 0;
+  /// Set if its lanes carry references. make_wiring() gives a channel that needs one its own.
+  std::optional<PoolLayout> pool;
 };
 
 inline constexpr std::size_t default_prefetch = 4;
@@ -81,6 +89,16 @@ inline constexpr std::size_t default_prefetch = 4;
 /// The most bytes that one message takes.
 inline std::size_t largest_message(const ChannelShape& shape) {
   return shape.message.variable ? shape.max_size : shape.message.size;
+}
+
+/// The capacity of an anycast consumer's lane behind the distributor.
+inline std::size_t most_prefetched(const ChannelShape& shape) {
+  if (shape.prefetch != auto_prefetch) {
+    return shape.prefetch.value_or(default_prefetch);
+  }
+  // Each place costs a whole message of memory.
+  const std::size_t most = largest_message(shape) >= shape.large_from ? 64 : 512;
+  return std::min(most, shape.capacity);
 }
 
 inline bool is_remote_producer(const ChannelShape& shape, std::size_t producer) {
@@ -96,6 +114,26 @@ inline bool reaches(const ChannelShape& shape, std::size_t producer, std::size_t
 inline bool has_distributor(const ChannelShape& shape) {
   return shape.kind == ChannelKind::events && shape.delivery == Delivery::anycast &&
          (shape.prefetch || (shape.producers > 1 && shape.consumers.size() > 1));
+}
+
+/// Whether its messages could lie in a pool.
+inline bool can_use_pool(const ChannelShape& shape) {
+  // Most messages of variable length are far shorter than their `max_size`.
+  const std::size_t usual_size = shape.message.variable ? shape.max_size / 8 : shape.message.size;
+  return shape.kind == ChannelKind::events && shape.message.ops == nullptr &&
+         usual_size >= shape.large_from;
+}
+
+/// Whether the channel by itself would copy large messages without a pool.
+inline bool needs_pool(const ChannelShape& shape) {
+  const bool addressed =
+      shape.delivery == Delivery::unicast || shape.delivery == Delivery::multicast;
+  bool copies = has_distributor(shape) || shape.kept != 0;
+  for (const ConsumerShape& consumer : shape.consumers) {
+    copies = copies || is_lossy(consumer.when_full.value_or(shape.when_full)) ||
+             (shape.consumers.size() > 1 && (addressed || consumer.when_full));
+  }
+  return copies && can_use_pool(shape);
 }
 
 /// Whether a producer may sleep until a consumer makes room.

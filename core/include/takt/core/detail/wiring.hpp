@@ -7,6 +7,7 @@
 #include <memory>
 #include <span>
 #include <utility>
+#include <vector>
 
 #include <takt/core/detail/counts/earlier_counts.hpp>
 #include <takt/core/detail/counts/traffic.hpp>
@@ -15,6 +16,9 @@
 #include <takt/core/detail/shape.hpp>
 
 namespace takt::detail {
+
+struct LaneLayout;
+class PoolWriter;
 
 /// What the ends of all channels in one process have in common.
 struct WiringContext {
@@ -55,6 +59,22 @@ class Wiring {
 
   const ChannelShape& shape() const { return shape_; }
   std::size_t bytes() const { return offsets_.end(); }
+
+  /// The derived constructor adds its parts to these, and add_own_pool() a pool.
+  Offsets& offsets() { return offsets_; }
+
+  /// The lanes to which those producers' messages may come, each before any that is fed from it.
+  virtual std::vector<const LaneLayout*> lanes_reached_by(
+      std::span<const std::size_t> /*producers*/) const {
+    return {};
+  }
+
+  // For add_pool(), if the shape has a pool.
+  void set_pool(const PoolLayout& pool) { shape_.pool = pool; }
+  void set_pool_writer(std::size_t producer, std::shared_ptr<PoolWriter> writer) {
+    pool_writers_.resize(shape_.producers);
+    pool_writers_[producer] = std::move(writer);
+  }
 
   /// Writes nothing. `memory` is aligned to `separation`, and outlives this and all ends.
   void attach(std::byte* memory, WiringContext context) {
@@ -121,8 +141,6 @@ class Wiring {
   /// The counts since the last wipe().
   virtual Traffic current_counts() const = 0;
 
-  /// The derived constructor adds its parts to these.
-  Offsets& offsets() { return offsets_; }
   std::byte* memory() const { return memory_; }
   const WiringContext& context() const { return context_; }
 
@@ -132,6 +150,8 @@ class Wiring {
   EndCounters& consumer_counters(std::size_t consumer) const {
     return producer_counters(shape_.producers + consumer);
   }
+
+  PoolWriter& pool_writer(std::size_t producer) const { return *pool_writers_.at(producer); }
 
   Notifier producer_notifier(std::size_t producer) const {
     return {signal(producer), context_.bells, context_.patience};
@@ -216,6 +236,7 @@ class Wiring {
   std::size_t counters_;
   std::byte* memory_ = nullptr;
   WiringContext context_;
+  std::vector<std::shared_ptr<PoolWriter>> pool_writers_;
 };
 
 }  // namespace takt::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <exception>
 #include <memory>
 #include <vector>
 
@@ -15,6 +16,7 @@ struct ChannelGroup {
   struct Member {
     std::size_t channel = 0;
     std::size_t offset = 0;
+    const ChannelShape* shape = nullptr;  ///< As it is laid out, with the place of its pool.
   };
 
   std::vector<std::size_t> processes;
@@ -31,8 +33,11 @@ class Builder {
   /// All of the node's, in the same order in each of its processes.
   const std::vector<ChannelGroup>& groups() const { return groups_; }
 
-  /// Null if this process has no part in the channel.
+  /// Null if this process has no part in the channel, or in another that shares its pool.
   Wiring* wiring(std::size_t channel) const { return wirings_[channel].get(); }
+
+  /// The memory that a channel takes. A pool counts for the first of its channels.
+  std::size_t bytes(std::size_t channel) const { return bytes_[channel]; }
 
   /// `used` says that an earlier life of this process may have left objects there.
   void attach(const ChannelGroup& group, std::byte* memory, const WiringContext& context,
@@ -50,12 +55,17 @@ class Builder {
   void destroy_queued();
 
  private:
-  void lay_out(std::size_t channel, ChannelGroup& group, Diagnostics& diagnostics);
+  void lay_out(std::size_t channel, ChannelShape shape, ChannelGroup& group,
+               Diagnostics& diagnostics);
+  void lay_out_pool(const std::vector<std::size_t>& channels, ChannelGroup& group,
+                    Diagnostics& diagnostics);
+  void refuse(std::size_t channel, const std::exception& cause, Diagnostics& diagnostics) const;
   void check_total(Diagnostics& diagnostics) const;
 
   const Deployment* deployment_;
   std::vector<ChannelGroup> groups_;
   std::vector<std::unique_ptr<Wiring>> wirings_;
+  std::vector<std::size_t> bytes_;
   std::vector<std::size_t> attached_;
 };
 

@@ -103,6 +103,7 @@ struct PortPlan {
   std::optional<Duration> retry_limit;
   Setting<WhenFull> when_full;
   std::optional<Duration> expect_every;
+  Setting<Duration> anticipate;
   std::size_t method = no_index;  ///< None on an external component.
 };
 

@@ -37,7 +37,7 @@ class AnycastReceiver final : public Receiver {
         presences_{presences},
         lanes_{std::move(lanes)},
         distributor_{std::move(distributor)},
-        staging_{is_lossy_anywhere() ? Block{largest_message(shape)} : Block{}} {
+        staging_{needs_staging() ? Block{largest_message(shape)} : Block{}} {
     orphans_.reserve(lanes_.size());
     if (own().reader.start()) {
       stale_before_ = own().reader.written();
@@ -135,9 +135,9 @@ class AnycastReceiver final : public Receiver {
     }
   }
 
-  bool is_lossy_anywhere() const {
+  bool needs_staging() const {
     return std::ranges::any_of(lanes_,
-                               [](const ConsumerLane& in) { return in.reader.layout().lossy(); });
+                               [](const ConsumerLane& in) { return in.reader.needs_staging(); });
   }
 
   /// On `ok`, `found_` has a message and this consumer owns that lane.

@@ -17,8 +17,8 @@ namespace takt::detail {
 class AnycastSender final : public LaneSender {
  public:
   AnycastSender(EndSetup setup, const ChannelShape& shape, std::vector<ProducerLane> own_lanes,
-                PresenceTable presences)
-      : LaneSender{std::move(setup), shape, std::move(own_lanes)}, presences_{presences} {}
+                PoolWriter* pool, PresenceTable presences)
+      : LaneSender{std::move(setup), shape, std::move(own_lanes), pool}, presences_{presences} {}
 
   bool has_room(std::size_t messages) override {
     const Presence best = best_presence({});

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <stdexcept>
 #include <utility>
 #include <vector>
@@ -39,7 +40,8 @@ class AnycastWiring final : public EventWiring {
 
   std::unique_ptr<Sender> sender(std::size_t producer) override {
     return std::make_unique<AnycastSender>(producer_setup(producer), shape(),
-                                           open_lanes(producer, false), presences());
+                                           open_lanes(producer, false), start_pool_writer(producer),
+                                           presences());
   }
 
   std::unique_ptr<Receiver> receiver(std::size_t consumer) override {
@@ -67,6 +69,17 @@ class AnycastWiring final : public EventWiring {
   std::unique_ptr<Receiver> bridge_receiver(std::size_t /*producer*/,
                                             std::size_t consumer) override {
     return has_distributor_ || !consumer_lanes_[consumer] ? nullptr : receiver(consumer);
+  }
+
+  std::vector<const LaneLayout*> lanes_reached_by(
+      std::span<const std::size_t> producers) const override {
+    std::vector<const LaneLayout*> reached = EventWiring::lanes_reached_by(producers);
+    for (const std::optional<LaneLayout>& lane : consumer_lanes_) {
+      if (has_distributor_ && lane) {
+        reached.push_back(&*lane);
+      }
+    }
+    return reached;
   }
 
   Traffic current_counts() const override {
@@ -144,13 +157,18 @@ class AnycastWiring final : public EventWiring {
       }
       add_lane(producer, lane_shape(shape()), std::move(addressees));
     }
+    LaneShape lane = lane_shape(shape());
+    lane.capacity = most_prefetched(shape());
+    lane.when_full = WhenFull::reject;
+    lane.tags = 1;
+    lane.buffer_size.reset();
+    if (shape().pool && shape().buffer_size) {
+      // The producers' lanes may then hold messages that are not in the pool.
+      lane.buffer_size = (lane.capacity + 1) * round_up(shape().max_size, chunk);
+    }
     for (std::size_t consumer = 0; consumer < consumers(); ++consumer) {
       if (!shape().consumers[consumer].carried_by) {
-        consumer_lanes_[consumer].emplace(
-            offsets(), LaneShape{.message = shape().message,
-                                 .capacity = shape().prefetch.value_or(default_prefetch),
-                                 .max_size = shape().max_size,
-                                 .tags = 1});
+        consumer_lanes_[consumer].emplace(offsets(), lane);
       }
     }
   }
@@ -180,7 +198,7 @@ class AnycastWiring final : public EventWiring {
     }
     return Distributor{
         shape(), distributor_ownership(), presences(), std::move(sources), std::move(destinations),
-        own};
+        own,     context().clock};
   }
 
   void abandon_ownerships(std::size_t consumer) const {

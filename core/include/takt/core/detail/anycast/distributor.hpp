@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <utility>
 #include <vector>
 
+#include <takt/core/detail/anycast/batch_size.hpp>
 #include <takt/core/detail/anycast/ownership.hpp>
 #include <takt/core/detail/anycast/presence.hpp>
 #include <takt/core/detail/lane/lane_writer.hpp>
@@ -29,7 +31,8 @@ struct Origin {
 
 /// Moves messages from the producers' lanes into the lanes of all consumers in turn. Kim,
 /// Colmenares and Rim call it the virtual broker. It has no thread: a consumer whose own lane is
-/// empty tries to become its owner, and then makes one pass.
+/// empty tries to become its owner, and then makes one pass. Under `prefetch: auto` a pass fills
+/// only the owner's lane, so a message changes processors at most once.
 ///
 /// A message is committed to the consumer's lane before it is acknowledged in the producer's. If
 /// the distributor dies in between, the next one finds that message's tag and acknowledges it.
@@ -49,7 +52,7 @@ class Distributor {
 
   /// Lane `i` of `sources` is producer `i`'s. `own` is this consumer's place among `destinations`.
   Distributor(const ChannelShape& shape, Ownership ownership, PresenceTable presences,
-              Sources sources, std::vector<Destination> destinations, std::size_t own)
+              Sources sources, std::vector<Destination> destinations, std::size_t own, Clock clock)
       : shape_{&shape},
         ownership_{ownership},
         presences_{presences},
@@ -57,8 +60,11 @@ class Distributor {
         staging_{sources_.make_staging()},
         destinations_{std::move(destinations)},
         own_{own},
-        moves_plain_{!shape.message.variable && shape.message.ops == nullptr &&
+        moves_plain_{!shape.message.variable && shape.message.ops == nullptr && !shape.pool &&
                      std::ranges::count(shape.remote_producers, true) == 0} {
+    if (shape.prefetch == auto_prefetch) {
+      batch_.emplace(most_prefetched(shape), clock);
+    }
     if (const Ownership::Result result = try_to_own(); result != Ownership::Result::refused) {
       if (result == Ownership::Result::inherited) {
         repair_lanes();
@@ -71,6 +77,9 @@ class Distributor {
   /// room for producers, `closed` once they have no more for this consumer, and otherwise `empty`.
   Status serve() {
     due_ = never;
+    if (batch_) {
+      batch_->note_handled();
+    }
     if (const Status status = look_for_work(); status != Status::ok) {
       return status;
     }
@@ -78,13 +87,14 @@ class Distributor {
     if (result == Ownership::Result::refused) {
       return Status::empty;
     }
-    if (result == Ownership::Result::inherited) {
+    // Finishing a dead owner's transfer frees a slot too, for which its producer may be waiting.
+    bool made_room = result == Ownership::Result::inherited;
+    if (made_room) {
       repair_lanes();
     }
     take_over();
-    bool made_room = false;
     try {
-      made_room = pass();
+      made_room = pass() || made_room;
     } catch (...) {  // From a message's move constructor. The message stays where it was.
       signal(ownership_.release());
       throw;
@@ -146,8 +156,11 @@ class Distributor {
   void take_over() {
     sources_.follow();
     for (Destination& destination : destinations_) {
-      destination.full = !presences_.has(destination.consumer);
-      destination.lane.follow();
+      const bool passed_over = batch_ && &destination != &destinations_[own_];
+      destination.full = passed_over || !presences_.has(destination.consumer);
+      if (!destination.full) {
+        destination.lane.follow();
+      }
     }
   }
 
@@ -166,16 +179,17 @@ class Distributor {
   bool pass() {
     next_ = own_;
     std::size_t refusals = 0;
-    const std::size_t most = destinations_.size() * destinations_.front().lane.ring().capacity();
-    const std::size_t plain = moves_plain_ ? move_plain(most) : 0;
-    bool moved = plain != 0;
-    for (std::size_t left = most - plain + sources_.lanes().size(); left != 0; --left) {
+    const std::size_t most =
+        batch_ ? batch_->size() : destinations_.size() * most_prefetched(*shape_);
+    std::size_t moved = moves_plain_ ? move_plain(most) : 0;
+    for (std::size_t left = most - moved + sources_.lanes().size(); left != 0 && moved < most;
+         --left) {
       if (sources_.select() != Status::ok) {
         due_ = sources_.due();
         break;
       }
       if (Destination* const destination = next_destination(sources_.chosen().front().size())) {
-        moved = transfer(*destination) || moved;
+        moved += transfer(*destination) ? 1 : 0;
         refusals = 0;
       } else if (sources_.by_timestamp() || !is_remote_producer(*shape_, sources_.producer()) ||
                  ++refusals == sources_.lanes().size()) {
@@ -184,31 +198,48 @@ class Distributor {
         sources_.pass_turn();
       }
     }
-    return sources_.dropped_some() || moved;
+    if (batch_) {
+      batch_->note_taken(moved);
+    }
+    return sources_.dropped_some() || moved != 0;
   }
 
   /// A short cut through pass(), for as long as the next message is a plain one.
   std::size_t move_plain(std::size_t most) {
     const std::size_t size = shape_->message.size;
-    for (std::size_t count = 0; count < most; ++count) {
+    std::size_t count = 0;
+    while (count < most) {
       Destination* const destination = next_destination(size);
       RingReader* const source = destination != nullptr ? sources_.next_ring() : nullptr;
       if (source == nullptr) {
         next_ = destination != nullptr
                     ? static_cast<std::size_t>(destination - destinations_.data())
                     : next_;
-        return count;
+        break;
       }
-      RingWriter& ring = destination->lane.ring();
-      ring.prefetch<cache_line - sizeof(Word)>();
-      plain_copy(ring.begin(), source->value(), size);
-      destination->lane.tag(0).store(Origin::tag(sources_.producer(), source->count()),
-                                     std::memory_order_relaxed);
-      ring.commit();
-      source->finish();
+      // A batch takes a run from each producer, which the processor can fetch ahead.
+      const std::size_t run =
+          batch_ ? std::min(most - count, destination->lane.ring().known_room()) : 1;
+      count += move_run(*source, destination->lane, run);
       destination->served = true;
     }
-    return most;
+    return count;
+  }
+
+  /// Moves at least the message that is next in `source`, and returns how many.
+  std::size_t move_run(RingReader& source, LaneWriter& lane, std::size_t most) {
+    const std::size_t size = shape_->message.size;
+    const std::size_t producer = sources_.producer();
+    RingWriter& ring = lane.ring();
+    std::size_t count = 0;
+    do {
+      ring.prefetch<cache_line - sizeof(Word)>();
+      plain_copy(ring.begin(), source.value(), size);
+      lane.tag(0).store(Origin::tag(producer, source.count()), std::memory_order_relaxed);
+      ring.commit();
+      source.finish();
+    } while (++count < most && source.look() == phase::filled);
+    return count;
   }
 
   Destination* next_destination(std::size_t size) {
@@ -235,7 +266,7 @@ class Distributor {
     if (const ObjectOps* const ops = shape_->message.ops) {
       ops->move(destination.lane.begin(message_.size), message_.data);
     } else {
-      destination.lane.copy_in(message_.data, message_.size);
+      destination.lane.copy_in(message_.data, message_.size, message_.reference);
     }
     destination.lane.tag(0).store(Origin::tag(message_.info.producer, source.count()),
                                   std::memory_order_relaxed);
@@ -270,6 +301,7 @@ class Distributor {
   std::vector<Destination> destinations_;
   std::size_t own_;
   bool moves_plain_;
+  std::optional<BatchSize> batch_;
   std::size_t next_ = 0;
   Time due_ = never;
   Held message_;

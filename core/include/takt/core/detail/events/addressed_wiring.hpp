@@ -28,7 +28,8 @@ class AddressedWiring final : public EventWiring {
 
   std::unique_ptr<Sender> sender(std::size_t producer) override {
     return std::make_unique<LaneSender>(producer_setup(producer), shape(),
-                                        open_lanes(producer, shape().message.ops == nullptr));
+                                        open_lanes(producer, shape().message.ops == nullptr),
+                                        start_pool_writer(producer));
   }
 
   std::unique_ptr<Receiver> receiver(std::size_t consumer) override {
@@ -123,6 +124,10 @@ class AddressedWiring final : public EventWiring {
     LaneShape lane = lane_shape(shape());
     lane.readers = readers.size();
     lane.when_full = consumers[readers.front()].when_full.value_or(shape().when_full);
+    for (const std::size_t reader : readers) {
+      lane.keepers += consumers[reader].remote ? 1 : 0;
+    }
+    lane.kept = lane.keepers != 0 ? shape().kept : 0;
     if (addressees.size() > readers.size() && shape().delivery != Delivery::broadcast) {
       lane.tags = (consumers.size() + 63) / 64;
     }

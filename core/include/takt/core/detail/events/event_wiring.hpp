@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -80,6 +81,17 @@ class EventWiring : public Wiring {
     return observer;
   }
 
+  std::vector<const LaneLayout*> lanes_reached_by(
+      std::span<const std::size_t> producers) const override {
+    std::vector<const LaneLayout*> reached;
+    for (const std::size_t producer : producers) {
+      for (const Lane& lane : lanes_of(producer)) {
+        reached.push_back(&lane.layout);
+      }
+    }
+    return reached;
+  }
+
   void clean_up_after_producer(std::size_t producer) final {
     for (ProducerLane& lane : open_lanes(producer, false)) {
       lane.writer.resume(unfinished_send(producer_counters(producer).journal));
@@ -118,6 +130,15 @@ class EventWiring : public Wiring {
       opened.push_back({{lane.layout, memory(), skip_absent}, lane.addressees});
     }
     return opened;
+  }
+
+  /// For a new sender. Null if the channel has no pool.
+  PoolWriter* start_pool_writer(std::size_t producer) const {
+    if (!shape().pool) {
+      return nullptr;
+    }
+    pool_writer(producer).start(*shape().pool, memory());
+    return &pool_writer(producer);
   }
 
   LaneRules rules() const {

@@ -81,6 +81,12 @@ class LaneReceiver final : public Receiver {
     return lane.layout().tags == 0 || (lane.front().tag(consumer / 64) >> (consumer % 64) & 1) != 0;
   }
 
+  bool keep() override {
+    return sources_.lanes().size() == 1 && sources_.chosen().pins().keep(held_.reference);
+  }
+
+  void let_go() override { sources_.chosen().pins().let_go(); }
+
   void leave() override {
     left_ = true;
     set_direct(nullptr);

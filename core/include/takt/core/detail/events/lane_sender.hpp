@@ -32,15 +32,19 @@ inline std::uint64_t unfinished_send(const Word& journal) {
 /// Progress: wait-free.
 class LaneSender : public Sender {
  public:
-  LaneSender(EndSetup setup, const ChannelShape& shape, std::vector<ProducerLane> own_lanes)
+  /// `pool` is null unless the lanes have one.
+  LaneSender(EndSetup setup, const ChannelShape& shape, std::vector<ProducerLane> own_lanes,
+             PoolWriter* pool)
       : Sender{std::move(setup)},
         lanes_{std::move(own_lanes)},
-        message_{shape.message.ops, largest_message(shape), lanes_.size(), has_lossy_lane()},
+        pool_{pool},
+        message_{shape.message.ops, largest_message(shape), lanes_.size(), buffering()},
         single_copy_{is_move_only(shape.message)},
         marks_copies_{shape.delivery != Delivery::broadcast},
         signals_room_{signals_room(shape)},
         deadlines_{shape.deadlines} {
     for (ProducerLane& lane : lanes_) {
+      lane.pool = pool_;
       lane.writer.attach(unfinished_send(counters().journal));
       lane.writer.start(shape.on_restart);
     }
@@ -49,8 +53,10 @@ class LaneSender : public Sender {
     counters().journal.store(0, std::memory_order_relaxed);
     if (lanes_.size() == 1 && !has_lossy_lane() && shape.message.ops == nullptr &&
         lanes_.front().writer.layout().tags == 0) {
-      sole_ = shape.delivery != Delivery::anycast ? &lanes_.front() : nullptr;
-      set_direct(shape.message.variable ? nullptr : &lanes_.front().writer.ring());
+      sole_ =
+          shape.delivery != Delivery::anycast || has_distributor(shape) ? &lanes_.front() : nullptr;
+      set_direct(shape.message.variable || pool_ != nullptr ? nullptr
+                                                            : &lanes_.front().writer.ring());
     }
     notify_all();
   }
@@ -61,7 +67,8 @@ class LaneSender : public Sender {
       return claim_in_each(size, to, place);
     }
     claimed_sole_ = sole_;
-    place = sole_->writer.begin(size);
+    place = pool_ != nullptr ? pool_->begin() : sole_->writer.begin(size);
+    claimed_place_ = place;
     return Status::ok;
   }
 
@@ -69,6 +76,10 @@ class LaneSender : public Sender {
     if (claimed_sole_ == nullptr) {
       commit_in_each(size, marks);
       return Status::ok;
+    }
+    if (pool_ != nullptr) {
+      claimed_sole_->copy_in(claimed_place_, size);
+      pool_->finish();
     }
     const bool enveloped = needs_envelope(marks);
     const Envelope contents = enveloped ? envelope(marks) : Envelope{};
@@ -79,10 +90,10 @@ class LaneSender : public Sender {
   }
 
   void abort() final {
-    if (claimed_sole_ != nullptr) {
-      claimed_sole_->writer.abort();
-    } else {
+    if (claimed_sole_ == nullptr) {
       message_.abort();
+    } else if (pool_ == nullptr) {
+      claimed_sole_->writer.abort();
     }
   }
 
@@ -97,6 +108,15 @@ class LaneSender : public Sender {
       sleep([&] { return !is_full(find_room(size, to)); }, [&] { return deadline; });
     }
     return signals_room_;
+  }
+
+  std::byte* pool_slot() final { return pool_ != nullptr ? pool_->begin() : nullptr; }
+  bool has_pool() const final { return pool_ != nullptr; }
+
+  void forward(Reference held) final {
+    if (pool_ != nullptr) {
+      pool_->forward(held);
+    }
   }
 
   void advance(Time time) final {
@@ -171,12 +191,19 @@ class LaneSender : public Sender {
  private:
   bool has_lossy_lane() const { return std::ranges::any_of(lanes_, &ProducerLane::is_lossy); }
 
+  Buffering buffering() const {
+    if (pool_ != nullptr) {
+      return Buffering::none;
+    }
+    return has_lossy_lane() ? Buffering::often : Buffering::seldom;
+  }
+
   [[gnu::noinline]] Status claim_in_each(std::size_t size, Address to, std::byte*& place) {
     claimed_sole_ = nullptr;
     const Status status = find_room(size, to);
     if (status == Status::ok) {
       to_ = to;
-      place = message_.begin(size);
+      place = pool_ != nullptr ? message_.begin_at(pool_->begin()) : message_.begin(size);
     }
     return status;
   }
@@ -193,6 +220,9 @@ class LaneSender : public Sender {
       contents.flags |= marks_copies_ ? Envelope::copy : 0;
     }
     publish(copies, enveloped);
+    if (pool_ != nullptr) {
+      pool_->finish();
+    }
     announce();
   }
 
@@ -235,6 +265,7 @@ class LaneSender : public Sender {
   }
 
   std::vector<ProducerLane> lanes_;
+  PoolWriter* pool_;
   AllOrNone<ProducerLane> message_;
   bool single_copy_;
   bool marks_copies_;  ///< Lets an observer of all lanes show each message once.
@@ -247,6 +278,7 @@ class LaneSender : public Sender {
   ProducerLane* claimed_sole_ = nullptr;  ///< Null if the message has gone through `message_`.
   bool discards_ = false;                 ///< Whether it is addressed to a lane that takes nothing.
   Address to_;
+  const std::byte* claimed_place_ = nullptr;
 };
 
 }  // namespace takt::detail

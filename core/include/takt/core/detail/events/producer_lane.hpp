@@ -7,6 +7,7 @@
 
 #include <takt/core/detail/endpoint.hpp>
 #include <takt/core/detail/lane/lane_writer.hpp>
+#include <takt/core/detail/pool/pool_writer.hpp>
 
 namespace takt::detail {
 
@@ -14,6 +15,7 @@ namespace takt::detail {
 struct alignas(separation) ProducerLane {
   LaneWriter writer;
   std::span<const std::size_t> addressees;  ///< The consumers whose messages go there.
+  const PoolWriter* pool = nullptr;
 
   bool is_lossy() const { return writer.layout().lossy(); }
 
@@ -32,7 +34,10 @@ struct alignas(separation) ProducerLane {
 
   std::byte* begin(std::size_t size) { return writer.begin(size); }
   std::byte* object() { return writer.ring().value(); }
-  void copy_in(const std::byte* message, std::size_t size) { writer.copy_in(message, size); }
+
+  void copy_in(const std::byte* message, std::size_t size) {
+    writer.copy_in(message, size, pool != nullptr ? pool->reference() : no_reference);
+  }
 
   void abort(bool begun) {
     if (begun) {

@@ -7,6 +7,7 @@
 // and copying the message to each. Either failure is undone in all targets.
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 
 #include <takt/core/detail/endpoint.hpp>
@@ -14,6 +15,13 @@
 #include <takt/core/detail/shape.hpp>
 
 namespace takt::detail {
+
+/// How often no target lends room for a message.
+enum class Buffering : std::uint8_t {
+  none,    ///< The caller uses begin_at().
+  seldom,  ///< A large buffer takes no memory until it is used.
+  often,
+};
 
 /// The message that is being sent: start(), add() each target, begin(), construct the message, and
 /// copy_to_all(). The caller then commits it in each of targets(). A `Target` has these members:
@@ -29,14 +37,15 @@ namespace takt::detail {
 template <class Target>
 class AllOrNone {
  public:
-  /// A message that no target lends room for is constructed in a buffer of `largest` bytes. Unless
-  /// `buffers_often`, a large buffer takes no memory until it is used.
+  /// A message that no target lends room for is constructed in a buffer of `largest` bytes.
   AllOrNone(const ObjectOps* ops, std::size_t largest, std::size_t most_targets,
-            bool buffers_often = false)
-      : ops_{ops},
-        largest_{largest},
-        buffer_{buffers_often || largest <= small_buffer ? Block{largest}
-                                                         : Block::untouched(largest)} {
+            Buffering buffering = Buffering::seldom)
+      : ops_{ops}, largest_{largest} {
+    if (buffering != Buffering::none) {
+      buffer_ = buffering == Buffering::often || largest <= small_buffer
+                    ? Block{largest}
+                    : Block::untouched(largest);
+    }
     targets_.reserve(most_targets);
   }
 
@@ -85,6 +94,12 @@ class AllOrNone {
     }
     first_ = nullptr;
     return message_ = buffer_.data();
+  }
+
+  /// In place of begin(): the message lies at `place`, outside every target.
+  std::byte* begin_at(std::byte* place) {
+    first_ = nullptr;
+    return message_ = place;
   }
 
   /// Gives every target the message. If a copy constructor throws, nothing is sent and no object is

@@ -49,6 +49,11 @@ class FanoutSender final : private OwnWords, public Sender {
       }
       first += consumer_counts[i];
     }
+    // Channels that share a pool all give the same place, so a message written there is not copied.
+    const bool pooled = std::ranges::any_of(channels, &Sender::has_pool);
+    for (Branch& branch : branches_) {
+      branch.lends_place = !pooled || branch.sender->has_pool();
+    }
   }
 
   Status claim(std::size_t size, Address to, std::byte*& place) override {
@@ -115,6 +120,12 @@ class FanoutSender final : private OwnWords, public Sender {
     }
   }
 
+  void forward(Reference held) override {
+    for (const Branch& branch : branches_) {
+      branch.sender->forward(held);
+    }
+  }
+
   void advance(Time time) override {
     for (const Branch& branch : branches_) {
       branch.sender->advance(time);
@@ -145,6 +156,7 @@ class FanoutSender final : private OwnWords, public Sender {
     std::size_t first;  ///< The number that the output gives this channel's first consumer.
     std::size_t consumers;
     bool shadow = false;
+    bool lends_place = true;
     std::byte* place = nullptr;
 
     Address address(Address to) const { return {to.set, to.first + first}; }
@@ -158,11 +170,16 @@ class FanoutSender final : private OwnWords, public Sender {
     }
 
     Status reserve(std::size_t size, Address to) { return sender->claim(size, address(to), place); }
-    static bool lends() { return true; }
+    bool lends() const { return lends_place; }
     std::byte* begin(std::size_t /*size*/) const { return place; }
     std::byte* object() const { return place; }
-    void copy_in(const std::byte* from, std::size_t size) const { plain_copy(place, from, size); }
     void abort(bool /*begun*/) const { sender->abort(); }
+
+    void copy_in(const std::byte* from, std::size_t size) const {
+      if (from != place) {
+        plain_copy(place, from, size);
+      }
+    }
   };
 
   HotVector<Branch> branches_;

@@ -45,6 +45,19 @@ class LaneFront {
       }
       offset_ = start_ - lap_start_;
     }
+    if (layout_->pool != nullptr) {
+      read_reference(ring);
+    }
+  }
+
+  /// Reads what a slot says of its message in the pool, and returns in_bounds().
+  bool read_reference(const RingReader& ring) {
+    const PooledExtent& slot = *at<PooledExtent>(ring.value());
+    reference_ = slot.reference.load(std::memory_order_relaxed);
+    if (!layout_->fixed_size && !layout_->variable) {
+      size_ = slot.extent.length.load(std::memory_order_relaxed);
+    }
+    return in_bounds();
   }
 
   /// Whether all that has been copied from the message so far belongs to it.
@@ -57,10 +70,20 @@ class LaneFront {
             !is_after(reserved.load(std::memory_order_relaxed), start_ + layout_->byte_count));
   }
 
+  /// After intact(): whether the message's slot in the pool has not been reused either.
+  bool is_in_pool() const {
+    return layout_->pool->use(memory_, slot_of(reference_)).load(std::memory_order_relaxed) ==
+           reference_;
+  }
+
   bool in_bounds() const {
+    if (reference_ != no_reference || layout_->only_refers()) {
+      return slot_of(reference_) < layout_->pool->slots && size_ <= layout_->largest;
+    }
     return !layout_->variable || size_ <= std::min(layout_->largest, layout_->byte_count - offset_);
   }
 
+  Reference reference() const { return reference_; }
   bool enveloped() const { return enveloped_; }
   Envelope envelope() const { return enveloped_ ? envelope_ : Envelope{}; }
   Time stamp() const { return enveloped_ ? envelope_.stamp : Time{}; }
@@ -68,6 +91,9 @@ class LaneFront {
   std::uint64_t tag(std::size_t index) const { return tags_[index]; }
 
   std::byte* data(const RingReader& ring) const {
+    if (reference_ != no_reference) {
+      return layout_->pool->data(memory_, slot_of(reference_));
+    }
     return layout_->variable ? memory_ + layout_->bytes + offset_ : ring.value();
   }
 
@@ -80,6 +106,7 @@ class LaneFront {
   std::uint64_t lap_start_ = 0;  ///< Saves a division for each message.
   std::size_t size_;
   std::size_t offset_ = 0;
+  Reference reference_ = no_reference;
   HotVector<std::uint64_t> tags_;
 };
 

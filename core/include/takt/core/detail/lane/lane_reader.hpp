@@ -7,6 +7,7 @@
 
 #include <takt/core/detail/lane/lane_front.hpp>
 #include <takt/core/detail/lane/lane_losses.hpp>
+#include <takt/core/detail/pool/pins.hpp>
 
 namespace takt::detail {
 
@@ -25,8 +26,9 @@ struct LaneRules {
 /// A consumer's side of a lane: peek(), take(), read the message, then release().
 ///
 /// On a lossy lane, and as an observer, it copies a message and then checks that the writer has
-/// not overwritten it meanwhile. It trusts nothing in the lane's memory: what makes no sense is
-/// passed over and counted as corrupt.
+/// not overwritten it meanwhile. Where a lossy lane has a pool, it pins the message in place of
+/// that copy. It trusts nothing in the lane's memory: what makes no sense is passed over and
+/// counted as corrupt.
 ///
 /// Threads: one may use it, beside the writer and the other readers.
 /// Progress: wait-free; plain loads and stores only.
@@ -42,7 +44,8 @@ class alignas(separation) LaneReader {
                 rules.on_restart == OnRestart::resume},
         absent_{layout.ring.absent(memory) + reader},
         rules_{rules},
-        front_{layout, memory} {}
+        front_{layout, memory},
+        pins_{layout.references.pins_of(memory, reader), copies_} {}
 
   /// An observer, which starts with the next message and keeps its place in `ack`.
   LaneReader(const LaneLayout& layout, std::byte* memory, RingAck& ack)
@@ -130,7 +133,9 @@ class alignas(separation) LaneReader {
   Status peek() {
     if (simple_ && ring_.look() == phase::filled) {
       front_.read_plain(ring_);
-      return Status::ok;
+      if (layout_->pool == nullptr || front_.read_reference(ring_)) {
+        return Status::ok;
+      }
     }
     return search();
   }
@@ -149,6 +154,9 @@ class alignas(separation) LaneReader {
     return !copies_ && !rules_.expires() && rules_.on_restart == OnRestart::resume;
   }
 
+  /// Whether show() and take() may copy a message, unless this is an observer.
+  bool needs_staging() const { return layout_->lossy() && !layout_->only_refers(); }
+
   /// The message that peek() has found.
   const LaneFront& front() const { return front_; }
 
@@ -161,12 +169,9 @@ class alignas(separation) LaneReader {
   bool show(Held& held, std::byte* staging) {
     held.size = front_.size();
     held.data = front_.data(ring_);
-    if (copies_) {
-      racy_copy(staging, held.data, held.size);
-      if (!front_.intact(ring_)) {
-        return false;
-      }
-      held.data = staging;
+    held.reference = front_.reference();
+    if (copies_ && !protect(held, staging)) {
+      return false;
     }
     held.open(front_.envelope());
     held.info.missed = take_untold_losses(ack(), held.info.missed);
@@ -192,6 +197,8 @@ class alignas(separation) LaneReader {
     destroy_message(layout_->ops, ring_.value());
     ring_.finish();
   }
+
+  Pins& pins() { return pins_; }
 
   /// As Receiver::note_failure(). The message may have been taken straight from the ring.
   Redelivery note_failure(std::size_t redeliveries) {
@@ -240,7 +247,7 @@ class alignas(separation) LaneReader {
 
   /// The ring, while a plain message there needs nothing more than a copy.
   RingReader* direct() {
-    const bool plain = simple_ && layout_->ops == nullptr;
+    const bool plain = simple_ && layout_->ops == nullptr && layout_->pool == nullptr;
     const bool told = ack().dropped.load(std::memory_order_relaxed) ==
                       ack().dropped_told.load(std::memory_order_relaxed);
     return plain && told && interrupted_ != count() ? &ring_ : nullptr;
@@ -276,6 +283,24 @@ class alignas(separation) LaneReader {
     }
     bound_ = Time::min();
     return Status::empty_producer_inserting;
+  }
+
+  /// Pins or copies a message that the writer may overwrite. False if it has done so already.
+  bool protect(Held& held, std::byte* staging) {
+    if (held.reference != no_reference && pins_.can_hold()) {
+      pins_.hold(held.reference);
+      return front_.intact(ring_);
+    }
+    racy_copy(staging, held.data, held.size);
+    held.data = staging;
+    if (!front_.intact(ring_)) {
+      return false;
+    }
+    if (std::exchange(held.reference, no_reference) != no_reference && !front_.is_in_pool()) {
+      drop();
+      return false;
+    }
+    return true;
   }
 
   /// Passes over messages whose slots have been written again. False if there are none.
@@ -389,6 +414,7 @@ class alignas(separation) LaneReader {
   Word* absent_ = nullptr;
   LaneRules rules_;
   LaneFront front_;
+  Pins pins_;
 };
 
 }  // namespace takt::detail

@@ -11,7 +11,8 @@
 namespace takt::detail {
 
 /// The producer's side of a lane: room(), begin(), put the message there, seal(), then commit().
-/// A lossy lane takes a message without room, and only through copy_in().
+/// A lossy lane takes a message without room. It and a lane with a pool take one only through
+/// copy_in().
 ///
 /// Threads: one may write while each reader is used by one other.
 /// Progress: wait-free; plain loads and stores only.
@@ -117,8 +118,14 @@ class LaneWriter {
     return memory_ + layout_->bytes + start_offset_;
   }
 
-  /// Calls begin(), and copies in a message that is nothing but its bytes.
-  void copy_in(const std::byte* message, std::size_t size) { copy(begin(size), message, size); }
+  /// Calls begin(), and copies in a message that is nothing but its bytes, or the `reference` under
+  /// which it lies in the lane's pool.
+  void copy_in(const std::byte* message, std::size_t size, Reference reference = no_reference) {
+    std::byte* const place = begin(size);
+    if (layout_->pool == nullptr || !refer(reference, size)) {
+      copy(place, message, size);
+    }
+  }
 
   /// One of the slot's tags. It may be written between begin() and commit().
   Word& tag(std::size_t index) { return at<Word>(ring_.value(), layout_->first_tag)[index]; }
@@ -180,6 +187,22 @@ class LaneWriter {
     }
   }
 
+  /// False if the message has to be copied into the ring of bytes.
+  bool refer(Reference reference, std::size_t size) {
+    ring_.prefetch<sizeof(PooledExtent)>();
+    ReferenceTable table{layout_->references, layout_->ring, memory_};
+    const bool refers =
+        !layout_->variable || (reference != no_reference && size >= layout_->large_from &&
+                               table.find_free(entry_, ring_.count() + phase::step - ring_.lap()));
+    PooledExtent& slot = *at<PooledExtent>(ring_.value());
+    slot.extent.length.store(size, std::memory_order_relaxed);
+    slot.reference.store(refers ? reference : no_reference, std::memory_order_relaxed);
+    if (refers) {
+      table.add(layout_->variable ? entry_ : ring_.index(), ring_.count(), reference);
+    }
+    return refers;
+  }
+
   void resume_bytes() {
     if (layout_->variable) {
       reserved_ = ring_.head().reserved.load(std::memory_order_relaxed) / chunk * chunk;
@@ -231,6 +254,7 @@ class LaneWriter {
   std::size_t start_offset_ = 0;
   std::uint64_t reserved_ = 0;
   std::uint64_t byte_limit_ = 0;
+  std::size_t entry_ = 0;  ///< The last one that it has used in its ReferenceTable.
 };
 
 }  // namespace takt::detail

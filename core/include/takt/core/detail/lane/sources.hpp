@@ -53,9 +53,8 @@ class Sources {
 
   /// Room for the copy of a message, if some lane needs it.
   Block make_staging() const {
-    const auto lossy =
-        std::ranges::find_if(lanes_, [](const LaneReader& lane) { return lane.layout().lossy(); });
-    return lossy == lanes_.end() ? Block{} : Block{lossy->layout().largest};
+    const auto copied = std::ranges::find_if(lanes_, &LaneReader::needs_staging);
+    return copied == lanes_.end() ? Block{} : Block{copied->layout().largest};
   }
 
   /// Takes over from another reader of the same lanes, which was between two messages.

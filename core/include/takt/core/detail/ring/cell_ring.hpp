@@ -266,6 +266,8 @@ class CellReader : public CellCursor<T> {
  public:
   CellReader(const Layout& layout, std::byte* memory) : Base{layout, memory} {}
 
+  void stop_pacing() { pacer_.disable(); }
+
   Status peek() {
     if (slot_ != stop_) [[likely]] {
       return Status::ok;

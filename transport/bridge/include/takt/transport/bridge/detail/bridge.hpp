@@ -11,6 +11,7 @@
 #include <takt/config/detail/diagnostics.hpp>
 #include <takt/core/detail/wiring.hpp>
 #include <takt/topology/detail/deployment.hpp>
+#include <takt/transport/bridge/detail/socket_wait.hpp>
 
 namespace takt::detail {
 
@@ -111,10 +112,11 @@ class Bridge {
   /// Whether what rest() returned is mere housekeeping, for which no simulation stays alive.
   virtual bool idles() const { return false; }
 
-  /// Not null if the bridge sleeps for its thread. Its wake() ends the current or the next sleep(),
-  /// from any thread.
-  virtual Waker* waker() { return nullptr; }
-  virtual void sleep(Time /*deadline*/) {}
+  /// Not null if its thread has to sleep on its sockets. While it does, other threads may call
+  /// work(), on_flag() and rest(), one at a time.
+  virtual SocketWait* socket_wait() { return nullptr; }
+  /// Before start(): where one of those threads may sleep. It lasts as long as the bridge.
+  virtual SocketWait* add_guest_wait() { return nullptr; }
 
   /// The run is ending. Components are still draining, and will close their outputs.
   virtual void stop() {}

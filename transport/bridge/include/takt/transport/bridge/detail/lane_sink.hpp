@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include <takt/transport/bridge/detail/record.hpp>
@@ -17,6 +18,7 @@ class LaneSink final : public Sink {
   /// `channel` outlives this.
   LaneSink(BridgedChannel& channel, const Route& route);
 
+  std::span<std::byte> payload_place() override;
   Result offer(const Record& record) override;
   void flush() override;
 

@@ -19,6 +19,8 @@ class LaneSource final : public Source {
   bool peek(Record& record) override;
   void pop() override;
   void drop() override;
+  bool keep() override { return !keeps_value_ && receiver_->keep(); }
+  void let_go() override { receiver_->let_go(); }
   void flush() override { receiver_->flush_signals(); }
   bool has_more() override;
   void repeat() override;

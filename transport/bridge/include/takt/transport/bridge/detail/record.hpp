@@ -44,6 +44,10 @@ class Source {
   /// Fills in the next record, if there is one. The next call is then pop(), which ends its life.
   virtual bool peek(Record& record) = 0;
   virtual void pop() = 0;
+  /// Before pop(): keeps the record's payload valid until let_go(). False if it cannot.
+  virtual bool keep() { return false; }
+  /// Ends the oldest keep().
+  virtual void let_go() {}
   /// In place of pop(), for a record that the far end has no use for.
   virtual void drop() { pop(); }
   /// Follows each burst of calls to peek() and pop().
@@ -59,6 +63,9 @@ class Sink {
   enum class Result : std::uint8_t { taken, full, discarded };
 
   virtual ~Sink() = default;
+
+  /// A place for the next record's payload, from which offer() need not copy it. It may be empty.
+  virtual std::span<std::byte> payload_place() { return {}; }
 
   /// After `full`, the same record is offered again.
   virtual Result offer(const Record& record) = 0;

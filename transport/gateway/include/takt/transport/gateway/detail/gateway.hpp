@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <takt/topology/detail/plan.hpp>
+#include <takt/transport/bridge/detail/socket_wait.hpp>
 #include <takt/transport/gateway/detail/link_spec.hpp>
 
 namespace takt::detail::gateway {
@@ -54,6 +55,11 @@ class Gateway {
   Time due() const;
   /// Ends the current or the next sleep. It takes no lock.
   void wake();
+
+  /// sleep() and wake() in steps, between which a guest may call poll().
+  SocketWait& wait();
+  /// Before the first poll(): a place where one more thread may sleep.
+  SocketWait& add_guest_wait();
 
   /// Whether the consumers on those peers have been handed all that was sent to them.
   bool drained(Peers which);
