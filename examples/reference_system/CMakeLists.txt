@@ -1,0 +1,1 @@
+takt_example(reference_system)
