@@ -181,7 +181,7 @@ void compare_deliveries(Session& session) {
                    .peers = {{"pipe", deliver<Pipe, pairs>},
                              {"POSIX queue", deliver<PosixQueue, pairs>},
                              {"TBB", deliver<TbbQueue, pairs>}},
-                   .references = {{"virtual broker", deliver<VirtualBroker, pairs>}},
+                   .references = {{"distributor", deliver<VirtualBroker, pairs>}},
                    .rounds = rounds});
 }
 

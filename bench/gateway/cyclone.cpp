@@ -1,6 +1,5 @@
 // Cyclone DDS: reliable, over UDP, with the work done in listeners on its receiving threads.
 
-#include <dds/dds.h>
 #include <payload.h>
 
 #include <array>
@@ -12,18 +11,12 @@
 
 #include "gateway/path.hpp"
 #include "gateway/rally.hpp"
+#include "harness/cyclone.hpp"
 #include "support/eventually.hpp"
 #include "support/loopback.hpp"
 
 namespace takt::bench {
 namespace {
-
-dds_entity_t checked(dds_entity_t result) {
-  if (result < 0) {
-    fail(std::string{"Cyclone DDS: "} + dds_strretcode(result));
-  }
-  return result;
-}
 
 /// Two for each side: discovery and data.
 std::array<int, 4> free_udp_ports() {
@@ -42,25 +35,15 @@ std::array<int, 4> free_udp_ports() {
   return ports;
 }
 
-std::string element(const std::string& name, const std::string& text) {
-  return "<" + name + ">" + text + "</" + name + ">";
-}
-
 /// It talks to its one peer on loopback, and to nobody else.
-std::string cyclone_settings(int discovery_port, int data_port, int peers_port) {
+std::string pair_settings(int discovery_port, int data_port, int peers_port) {
   const std::string ports = element("Base", "1") +
                             element("UnicastMetaOffset", std::to_string(discovery_port - 1)) +
                             element("UnicastDataOffset", std::to_string(data_port - 1));
   const std::string peer = "<Peer address='127.0.0.1:" + std::to_string(peers_port) + "'/>";
-  return element("General", element("Interfaces", "<NetworkInterface address='127.0.0.1'/>") +
-                                element("AllowMulticast", "false") +
-                                element("MaxMessageSize", "65500B") +
-                                element("FragmentSize", "62000B")) +
-         element("Discovery", element("ExternalDomainId", "0") + element("ParticipantIndex", "0") +
-                                  element("Ports", ports) + element("Peers", peer)) +
-         element("Internal",
-                 "<SocketReceiveBufferSize max='10MB'/>" + element("WriteBatch", "true")) +
-         element("Tracing", element("Verbosity", "severe") + element("OutputFile", "stderr"));
+  return cyclone_settings(element("ExternalDomainId", "0") + element("ParticipantIndex", "0") +
+                              element("Ports", ports) + element("Peers", peer),
+                          true);
 }
 
 class CycloneSide {
@@ -145,10 +128,10 @@ class CyclonePath final : public Path {
     const auto ports = free_udp_ports();
     run_pinned(
         {[&] {
-           near_.emplace(0, cyclone_settings(ports[0], ports[1], ports[2]), traffic.size, streams);
+           near_.emplace(0, pair_settings(ports[0], ports[1], ports[2]), traffic.size, streams);
          },
          [&] {
-           far_.emplace(1, cyclone_settings(ports[2], ports[3], ports[0]), traffic.size, streams);
+           far_.emplace(1, pair_settings(ports[2], ports[3], ports[0]), traffic.size, streams);
          }});
     if (!test::eventually([&] { return near_->matched() && far_->matched(); })) {
       fail("Cyclone DDS did not find its peer");

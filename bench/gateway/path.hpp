@@ -3,9 +3,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <filesystem>
 #include <functional>
 #include <memory>
 #include <span>
+
+#include <takt/core/detail/descriptor.hpp>
 
 #include "harness/session.hpp"
 
@@ -50,12 +53,24 @@ class Side {
 std::unique_ptr<Path> path_between(Traffic traffic,
                                    const std::function<std::unique_ptr<Side>(bool listens)>& open);
 
+/// The same, with a connected socket for each side.
+std::unique_ptr<Path> path_over_tcp(
+    Traffic traffic,
+    const std::function<std::unique_ptr<Side>(detail::Descriptor, bool listens)>& open);
+
 std::unique_ptr<Path> tcp_path(Traffic traffic, bool polling);
+std::unique_ptr<Path> openssl_path(Traffic traffic);
 std::unique_ptr<Path> zeromq_path(Traffic traffic);
 std::unique_ptr<Path> cyclone_path(Traffic traffic, bool streams);
+/// Between external ports.
 std::unique_ptr<Path> takt_path(Traffic traffic, bool tls);
 
+/// Round trips between two components, with the default settings.
+std::function<Sample()> takt_round_trips(Traffic traffic, bool tls);
 /// Between two components that share a spinning thread with their gateways.
 Sample takt_spinning_round_trip(Traffic traffic, bool tls);
+
+/// The folder with the certificates of the nodes `near` and `far`.
+std::filesystem::path node_keys();
 
 }  // namespace takt::bench

@@ -103,13 +103,19 @@ class ZeroMqSide final : public Side {
 
 }  // namespace
 
-std::unique_ptr<Path> tcp_path(Traffic traffic, bool polling) {
+std::unique_ptr<Path> path_over_tcp(
+    Traffic traffic, const std::function<std::unique_ptr<Side>(detail::Descriptor, bool)>& open) {
   const test::ReservedPort port;
   ::listen(port.descriptor(), 1);
   detail::Descriptor caller = test::dial_loopback(port.number());
   detail::Descriptor callee{::accept(port.descriptor(), nullptr, nullptr)};
-  return path_between(traffic, [&](bool listens) {
-    return std::make_unique<TcpSide>(std::move(listens ? callee : caller), traffic.size, polling);
+  return path_between(
+      traffic, [&](bool listens) { return open(std::move(listens ? callee : caller), listens); });
+}
+
+std::unique_ptr<Path> tcp_path(Traffic traffic, bool polling) {
+  return path_over_tcp(traffic, [&](detail::Descriptor socket, bool /*listens*/) {
+    return std::make_unique<TcpSide>(std::move(socket), traffic.size, polling);
   });
 }
 

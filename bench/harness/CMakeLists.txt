@@ -1,6 +1,6 @@
 find_package(nlohmann_json REQUIRED)
 
-add_library(benchmark_harness STATIC session.cpp threads.cpp)
+add_library(benchmark_harness STATIC children.cpp machine.cpp session.cpp threads.cpp)
 takt_warnings(benchmark_harness)
 # Nothing in here is timed.
 target_compile_options(benchmark_harness PRIVATE -O1)

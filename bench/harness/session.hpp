@@ -79,7 +79,7 @@ class Session {
   bool quick_;
 };
 
-/// One table of docs/performance.md.
+/// One table of the output.
 struct Group {
   std::string name;  ///< Starts with its folder's, such as "nbb/stream".
   std::string title;

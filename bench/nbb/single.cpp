@@ -8,17 +8,65 @@
 namespace takt::bench {
 namespace {
 
+template <class M>
+struct UnpacedNbb : BareNbb<M> {
+  UnpacedNbb() { this->buffer.stop_pacing(); }
+};
+
+/// With the calls that return when it is empty or full.
+template <class M>
+struct TryingAtomicQueue : AtomicQueue<M> {
+  bool send(const M& message) {
+    if constexpr (sizeof(M) == sizeof(std::uint64_t)) {
+      return this->queue.try_push(message.words[0]);
+    } else {
+      return this->queue.try_push(message);
+    }
+  }
+  bool receive(M& message) {
+    if constexpr (sizeof(M) == sizeof(std::uint64_t)) {
+      return this->queue.try_pop(message.words[0]);
+    } else {
+      return this->queue.try_pop(message);
+    }
+  }
+};
+
+/// A peer with the trick of Takt's pacing: a side that has caught up with the other gives that a
+/// lead, and keeps off its cache lines meanwhile.
+template <class Queue>
+struct BackingOff {
+  using Value = typename Queue::Value;
+  Queue queue;
+
+  bool send(const Value& message) { return queue.send(message) || back_off(); }
+  bool receive(Value& message) { return queue.receive(message) || back_off(); }
+
+  [[gnu::noinline]] static bool back_off() {
+    const auto wait = static_cast<double>(detail::Pacer::longest_wait.count());
+    for (const Stopwatch stopwatch; stopwatch.nanoseconds() < wait;) {
+    }
+    return false;
+  }
+};
+
 template <std::size_t Bytes>
 void compare_streams(Session& session) {
   using M = Message<Bytes>;
-  session.compare({.name = std::to_string(Bytes) + "B",
-                   .takt = queue_stream<BareNbb<M>>,
-                   .peers = {{"Boost.Lockfree", queue_stream<BoostQueue<M>>},
-                             {"moodycamel", queue_stream<MoodycamelQueue<M>>},
-                             {"atomic_queue", queue_stream<AtomicQueue<M>>},
-                             {"ck_ring", queue_stream<CkRing<M>>}},
-                   .references = {{"literal NBB", queue_stream<LiteralNbb<M>>}},
-                   .targets = {faster(1)}});
+  session.compare(
+      {.name = std::to_string(Bytes) + "B",
+       .takt = queue_stream<BareNbb<M>>,
+       .peers = {{"Boost.Lockfree", queue_stream<BoostQueue<M>>},
+                 {"moodycamel", queue_stream<MoodycamelQueue<M>>},
+                 {"atomic_queue", queue_stream<AtomicQueue<M>>},
+                 {"ck_ring", queue_stream<CkRing<M>>},
+                 {"Boost.Lockfree, backing off", queue_stream<BackingOff<BoostQueue<M>>>},
+                 {"moodycamel, backing off", queue_stream<BackingOff<MoodycamelQueue<M>>>},
+                 {"atomic_queue, backing off", queue_stream<BackingOff<TryingAtomicQueue<M>>>},
+                 {"ck_ring, backing off", queue_stream<BackingOff<CkRing<M>>>}},
+       .references = {{"Takt, unpaced", queue_stream<UnpacedNbb<M>>},
+                      {"literal NBB", queue_stream<LiteralNbb<M>>}},
+       .targets = {faster(1)}});
 }
 
 template <std::size_t Bytes>
@@ -37,8 +85,10 @@ void compare_round_trips(Session& session) {
 const Registration streams{
     {.name = "nbb/stream",
      .title = "NBB: stream",
-     .text = "Time per message from one core to the other, through 1,024 slots. The literal NBB is "
-             "the paper's algorithm, which moves both counters' cache lines for each message.",
+     .text = "Time per message from one core to the other, through 1,024 slots. A peer that backs "
+             "off waits for 2 µs when it finds its queue empty or full, which is what Takt's "
+             "pacing does at most. The literal NBB is the paper's algorithm, which moves both "
+             "counters' cache lines for each message.",
      .run =
          [](Session& session) {
            compare_streams<8>(session);

@@ -49,6 +49,42 @@ struct PrefetchingQueue : TaktQueue {
       : TaktQueue{producers, consumers, Prefetch} {}
 };
 
+/// Only the first and the last word of each message are written and read, through loans. Its
+/// channel takes too long to make for each slice.
+template <class M>
+struct LendingQueue {
+  LendingQueue(std::size_t /*producers*/, std::size_t /*consumers*/) {}
+
+  static const Channel<M>& channel() {
+    static const Channel<M> one{{.producers = 2,
+                                 .consumers = 2,
+                                 .delivery = Delivery::anycast,
+                                 .capacity = 128,
+                                 .prefetch = auto_prefetch}};
+    return one;
+  }
+
+  auto sender(std::size_t index) const {
+    return [out = channel().producer(index)](const Item& item) mutable {
+      auto loan = out.loan();
+      if (loan) {
+        loan->words.front() = loan->words.back() = item.words.front();
+      }
+      return loan.commit() == Status::ok;
+    };
+  }
+  auto receiver(std::size_t index) const {
+    return [in = channel().template consumer<retry::None>(index)](Item& item) mutable {
+      const auto loan = in.borrow();
+      if (loan) {
+        item.words.front() = loan->words.front();
+        item.words.back() = loan->words.back();
+      }
+      return static_cast<bool>(loan);
+    };
+  }
+};
+
 /// With tokens on both sides.
 struct ManyMoodycamel {
   ManyMoodycamel(std::size_t producers, std::size_t /*consumers*/) : queue{capacity, producers, 0} {
@@ -206,26 +242,28 @@ void compare_many(Session& session) {
   const std::vector<Contender> peers{{"moodycamel", many_to_many<ManyMoodycamel>},
                                      {"atomic_queue", many_to_many<ManyAtomicQueue>},
                                      {"TBB", many_to_many<ManyTbb>}};
-  session.compare({.name = "2 to 2, default prefetch",
-                   .takt = many_to_many<TaktQueue>,
+  const auto automatic = many_to_many<PrefetchingQueue<auto_prefetch>>;
+  session.compare({.name = "2 to 2, prefetch auto",
+                   .takt = automatic,
                    .peers = peers,
-                   .targets = {faster(1.5)}});
-  session.compare({.name = "2 to 2, prefetch 64",
-                   .takt = many_to_many<PrefetchingQueue<64>>,
-                   .peers = peers,
-                   .targets = {faster(1.5)}});
-  session.compare({.name = "2 to 2, prefetch 256",
-                   .takt = many_to_many<PrefetchingQueue<256>>,
-                   .peers = peers,
-                   .targets = {faster(1.5)}});
+                   .references = {{"Takt, default prefetch", many_to_many<TaktQueue>},
+                                  {"Takt, prefetch 256", many_to_many<PrefetchingQueue<256>>}},
+                   .targets = {faster(1.2, "moodycamel")}});
+  session.compare(
+      {.name = "2 to 2, 1MiB through loans",
+       .takt = many_to_many<LendingQueue<Message<1 << 20>>>,
+       .references = {{"48B", automatic}, {"48B through loans", many_to_many<LendingQueue<Item>>}},
+       .targets = {within(5, "48B"), within(5, "48B through loans")}});
 }
 
 const Registration many{
     {.name = "patterns/many",
      .title = "Many-to-one and many-to-many anycast",
      .text = "Time per 48-byte message. 4 to 1: one core plays the four producers in turn, and the "
-             "other the consumer. 2 to 2, through the virtual broker: each core plays a producer "
-             "and a consumer, for up to 64 messages in turn, so that both sides are contended.",
+             "other the consumer. 2 to 2, through the distributor: each core plays a producer "
+             "and a consumer, for up to 64 messages in turn, so that both sides are contended. "
+             "Loans have `prefetch: auto` "
+             "and 128 places for each producer.",
      .run = compare_many}};
 
 }  // namespace

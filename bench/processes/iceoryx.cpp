@@ -5,8 +5,8 @@
 #include <iceoryx_posh/popo/untyped_subscriber.hpp>
 #include <iceoryx_posh/runtime/posh_runtime.hpp>
 
+#include "harness/children.hpp"
 #include "harness/queue.hpp"
-#include "processes/children.hpp"
 
 namespace takt::bench {
 namespace {

@@ -4,9 +4,9 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "harness/children.hpp"
 #include "harness/queue.hpp"
 #include "harness/system.hpp"
-#include "processes/children.hpp"
 #include "processes/iceoryx.hpp"
 
 namespace takt::bench {

@@ -1,1 +1,2 @@
 takt_bench(recording takt_runtime takt_recording)
+takt_bench_runs_takt(recording)

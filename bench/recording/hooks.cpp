@@ -29,24 +29,6 @@ class UnwatchableOutput : public Output<Words> {
   detail::RingWriter* const* ring_;
 };
 
-template <class Port>
-[[gnu::noinline]] Sample bursts_on_one_thread(Port out, Input<Words> in) {
-  constexpr std::uint64_t burst = 64;
-  constexpr std::uint64_t count = burst * 4000;
-  Words message{};
-  const Stopwatch stopwatch;
-  for (std::uint64_t first = 1; first <= count; first += burst) {
-    for (std::uint64_t number = first; number < first + burst; ++number) {
-      out.send(numbered<Words>(number));
-    }
-    for (std::uint64_t number = first; number < first + burst; ++number) {
-      in.receive(message);
-      check(message, number);
-    }
-  }
-  return {stopwatch.nanoseconds() / count};
-}
-
 void measure_hooks(Session& session) {
   System system = loop_system();
   const Output<Words> out = system.output<Words>("source.out");

@@ -32,4 +32,23 @@ inline System loop_system(std::unique_ptr<detail::Bridge> bridge = nullptr) {
       {}, {.log = [](std::string_view) {}}, std::move(how));
 }
 
+/// Nanoseconds to send and to receive a message.
+template <class Port>
+[[gnu::noinline]] Sample bursts_on_one_thread(Port out, Input<Words> in) {
+  constexpr std::uint64_t burst = 64;
+  constexpr std::uint64_t count = burst * 4000;
+  Words message{};
+  const Stopwatch stopwatch;
+  for (std::uint64_t first = 1; first <= count; first += burst) {
+    for (std::uint64_t number = first; number < first + burst; ++number) {
+      out.send(numbered<Words>(number));
+    }
+    for (std::uint64_t number = first; number < first + burst; ++number) {
+      in.receive(message);
+      check(message, number);
+    }
+  }
+  return {stopwatch.nanoseconds() / count};
+}
+
 }  // namespace takt::bench

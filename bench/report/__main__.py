@@ -12,7 +12,8 @@ from .tables import section
 
 BUILD = Path("build/bench")
 # The page goes from the innermost layer outwards. Other folders follow by name.
-LAYERS = ["nbb", "patterns", "exchange", "ports", "timing", "processes", "gateway"]
+LAYERS = ["nbb", "patterns", "exchange", "ports", "timing", "processes", "gateway", "reference"]
+PAGE_RUNS = 3
 
 
 def folders() -> list[str]:
@@ -27,7 +28,9 @@ def parse_arguments() -> argparse.Namespace:
         help=f"a folder ({', '.join(folders())}) or the start of a row's name: nbb/stream/64B")
     add("--quick", action="store_true", help="three rounds, to see that it works")
     add("--json", action="store_true", help="print every round's costs and ratios")
-    add("--docs", action="store_true", help="rewrite docs/performance.md from the latest results")
+    add("--runs", type=int, default=1, metavar="N", help="measure it all so many times")
+    add("--docs", action="store_true",
+        help=f"rewrite docs/performance.md from the last {PAGE_RUNS} whole runs of each folder")
     add("--no-build", action="store_true", help="run the programs as they are")
     add("--no-run", action="store_true", help="measure nothing")
     arguments = parser.parse_args()
@@ -46,8 +49,16 @@ def build(names: list[str]) -> None:
         subprocess.run(["cmake", *command], stdout=sys.stderr, check=True)
 
 
-def kept_results(name: str) -> Path:
-    return BUILD / "results" / f"{name}.jsonl"
+def kept_results(name: str, age: int) -> Path:
+    return BUILD / "results" / f"{name}.{age}.jsonl"
+
+
+def keep(name: str, output: str) -> None:
+    kept_results(name, 0).parent.mkdir(exist_ok=True)
+    for age in reversed(range(1, PAGE_RUNS)):
+        if kept_results(name, age - 1).exists():
+            kept_results(name, age - 1).replace(kept_results(name, age))
+    kept_results(name, 0).write_text(output)
 
 
 def parse_records(text: str) -> list[Record]:
@@ -56,13 +67,11 @@ def parse_records(text: str) -> list[Record]:
 
 
 def run(name: str, filters: list[str], quick: bool) -> list[Record]:
-    """Keeps the results of a full run for the page. Part of a folder adds to what is kept."""
+    """Keeps the results for the page, if they are of the whole folder."""
     command = [str(BUILD / "bin" / f"bench_{name}"), *filters, *(["--quick"] if quick else [])]
     output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
-    if not quick:
-        kept_results(name).parent.mkdir(exist_ok=True)
-        with kept_results(name).open("w" if not filters or name in filters else "a") as file:
-            file.write(output)
+    if not quick and (not filters or name in filters):
+        keep(name, output)
     return parse_records(output)
 
 
@@ -82,9 +91,14 @@ def measure(names: list[str], arguments: argparse.Namespace) -> None:
 def write_docs() -> None:
     from .page import write_page  # Matplotlib is slow to load.
 
-    if missing := [name for name in folders() if not kept_results(name).exists()]:
-        sys.exit(f"error: the page lacks results; run: scripts/bench --docs {' '.join(missing)}")
-    write_page(collect(parse_records("".join(kept_results(x).read_text() for x in folders()))))
+    oldest = PAGE_RUNS - 1
+    if missing := [name for name in folders() if not kept_results(name, oldest).exists()]:
+        sys.exit("error: the page lacks results; run: "
+                 f"scripts/bench --docs --runs {PAGE_RUNS} {' '.join(missing)}")
+    write_page([
+        collect(parse_records("".join(kept_results(name, age).read_text() for name in folders())))
+        for age in range(PAGE_RUNS)
+    ])
 
 
 def main() -> None:
@@ -93,7 +107,7 @@ def main() -> None:
     names = [name for name in folders() if name in chosen or not chosen]
     if not arguments.no_build:
         build(names)
-    if not arguments.no_run:
+    for _ in range(0 if arguments.no_run else arguments.runs):
         measure(names, arguments)
     if arguments.docs:
         write_docs()

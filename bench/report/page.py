@@ -1,67 +1,140 @@
-"""Writes the figures and the chart of docs/performance.md."""
+"""Writes the figures and the chart of docs/performance.md, as ranges over several whole runs."""
 
 import os
 import platform
+import re
+import subprocess
+from dataclasses import dataclass
 from pathlib import Path
+from statistics import median, mode
+from textwrap import fill
 
 import matplotlib
 from matplotlib.figure import Figure
 
+from .headlines import FIGURES, PACKAGES, PEERS, REFERENCES, Headline
 from .results import Group
-from .tables import section
+from .tables import number, quantity, table
 
 PAGE = Path("docs/performance.md")
 CHART = Path("docs/performance.svg")
 BEGIN = "<!-- scripts/bench --docs writes from here -->\n"
 END = "<!-- to here -->\n"
 
+Run = list[Group]
 
-def machine() -> str:
+
+@dataclass(frozen=True)
+class Line:
+    """One headline, with a figure from each run."""
+
+    label: str
+    unit: str
+    costs: list[float]
+    rival: str
+    ratios: list[float]
+
+
+def find(run: Run, row: str) -> tuple[Group, str]:
+    for group in run:
+        if row.startswith(group.name + "/"):
+            return group, row.removeprefix(group.name + "/")
+    raise SystemExit(f"error: the results have no row '{row}'")
+
+
+def line_of(runs: list[Run], headline: Headline) -> Line:
+    costs, rivals, ratios = [], [], []
+    for run in runs:
+        group, name = find(run, headline.row)
+        row = group.comparisons[name]
+        rival = row.rival(headline.beside)
+        if rival is None:
+            raise SystemExit(f"error: the row '{headline.row}' has no peer")
+        costs.append(median(row.contenders[0].costs))
+        rivals.append(rival.name)
+        ratios.append(row.speed_up(rival))
+    return Line(headline.label, row.unit, costs, mode(rivals), ratios)
+
+
+def span(values: list[float], unit: str = "") -> str:
+    low, high = quantity(min(values), unit), quantity(max(values), unit)
+    if low == high:
+        return low
+    same_unit = low.partition(" ")[2] == high.partition(" ")[2]
+    return f"{low.partition(' ')[0] if same_unit else low} to {high}"
+
+
+def version_of(package: str) -> str:
+    """Upstream's, or the date of the snapshot that Debian took."""
+    command = ["dpkg-query", "--show", "--showformat=${source:Upstream-Version}", package]
+    version = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    snapshot = re.search(r"git(\d{8})", version)
+    return f"of {snapshot[1]}" if snapshot else re.split(r"[+~]", version)[0]
+
+
+def machine(runs: int) -> str:
     lines = Path("/proc/cpuinfo").read_text().splitlines()
     facts = {key.strip(): value.strip() for key, _, value in (x.partition(":") for x in lines)}
     kind = "a virtual machine" if "hypervisor" in facts.get("flags", "") else "a machine"
     kernel = "with" if "PREEMPT_RT" in platform.version() else "without"
-    return (
-        f"Measured on {kind} with {os.cpu_count()} cores "
+    peers = ", ".join(f"{name} {version_of(package)}" for name, package in PACKAGES.items())
+    return fill(
+        f"Each range is over {runs} whole runs on {kind} with {os.cpu_count()} cores "
         f"({facts.get('model name', platform.machine())}), on Linux "
-        f"{'.'.join(platform.release().split('.')[:2])} {kernel} PREEMPT_RT.\n"
-    )
+        f"{'.'.join(platform.release().split('.')[:2])} {kernel} PREEMPT_RT. "
+        f"The peers are Debian's: {peers}.", 100)
 
 
-def draw_chart(groups: list[Group]) -> None:
-    """A bar for each comparison that has a peer, starting from the line where both are equal."""
-    bars = [
-        (f"{group.name} {row.name}", rival.name, row.speed_up(rival))
-        for group in groups
-        for row in group.comparisons.values()
-        if (rival := row.rival())
-    ]
-    ratios = [ratio for _, _, ratio in bars]
+def draw_chart(lines: list[Line]) -> None:
+    """A bar from 1 to each median ratio, and a whisker for its range."""
     matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "takt", "font.size": 9})
-    figure = Figure(figsize=(9, 0.9 + 0.22 * len(bars)), layout="constrained")
+    figure = Figure(figsize=(9, 0.9 + 0.25 * len(lines)), layout="constrained")
     axes = figure.subplots()
-    axes.barh(
-        [label for label, _, _ in bars],
-        [ratio - 1 for ratio in ratios],
-        left=1,
-        color=["#2166ac" if ratio >= 1 else "#d6604d" for ratio in ratios],
-    )
-    for place, (_, rival_name, ratio) in enumerate(bars):
-        axes.text(max(ratio, 1) * 1.04, place, f"{ratio:.2f}  {rival_name}", va="center")
+    middles = [median(line.ratios) for line in lines]
+    axes.barh([line.label for line in lines], [ratio - 1 for ratio in middles], left=1,
+              color=["#6baed6" if ratio >= 1 else "#f4a582" for ratio in middles])
+    for place, (line, middle) in enumerate(zip(lines, middles)):
+        axes.plot([min(line.ratios), max(line.ratios)], [place, place], "|-", color="black",
+                  linewidth=0.8, markersize=4)
+        axes.text(max(*line.ratios, 1) * 1.05, place, f"{number(middle)}  {line.rival}",
+                  va="center")
+    ratios = [ratio for line in lines for ratio in line.ratios]
     axes.axvline(1, color="black", linewidth=0.8)
     axes.set_xscale("log", base=2)
     axes.xaxis.set_major_formatter("{x:g}")
-    axes.set_xlim(min(*ratios, 1) / 1.2, max(*ratios, 1) * 3)
-    axes.set_ylim(len(bars) - 0.4, -0.6)
-    axes.set_xlabel("The best peer's cost over Takt's: right of 1, Takt is ahead")
+    axes.set_xlim(min(*ratios, 1) / 1.2, max(*ratios, 1) * 2.5)
+    axes.set_ylim(len(lines) - 0.4, -0.6)
+    axes.set_xlabel("The peer's cost over Takt's: right of 1, Takt is ahead")
     axes.spines[["top", "right"]].set_visible(False)
     figure.savefig(CHART, metadata={"Date": None, "Creator": None})
 
 
-def write_page(groups: list[Group]) -> None:
+def comparison_table(lines: list[Line]) -> str:
+    return table(["Case", "Takt", "Beside", "Ratio"],
+                 [[x.label, span(x.costs, x.unit), x.rival, span(x.ratios)] for x in lines])
+
+
+def figure_table(runs: list[Run]) -> str:
+    rows = []
+    for headline in FIGURES:
+        found = [group.figures[name] for group, name in (find(run, headline.row) for run in runs)]
+        rows.append([headline.label, span([figure.value for figure in found], found[0].unit)])
+    return table(["Figure", "Value"], rows)
+
+
+def write_page(runs: list[Run]) -> None:
     before, rest = PAGE.read_text().split(BEGIN)
     _, after = rest.split(END)
-    chart = f"![Takt beside the best peer in each comparison]({CHART.name})\n"
-    figures = "\n".join([machine(), chart, *map(section, groups)])
-    PAGE.write_text(f"{before}{BEGIN}\n{figures}\n{END}{after}")
-    draw_chart(groups)
+    peers = [line_of(runs, headline) for headline in PEERS]
+    parts = [
+        f"![Takt beside its peers]({CHART.name})",
+        "## Beside other libraries",
+        comparison_table(peers),
+        "## Beside the bare mechanism, and Takt's own settings",
+        comparison_table([line_of(runs, headline) for headline in REFERENCES]),
+        figure_table(runs),
+        machine(len(runs)),
+    ]
+    figures = "\n\n".join(parts)
+    PAGE.write_text(f"{before}{BEGIN}\n{figures}\n\n{END}{after}")
+    draw_chart(peers)

@@ -1,12 +1,10 @@
 // How late a time-triggered method starts, beside the operating system's own figure.
 
-#include <sched.h>
-
 #include <iostream>
 #include <sstream>
-#include <thread>
 
 #include "harness/command.hpp"
+#include "harness/machine.hpp"
 #include "harness/system.hpp"
 
 namespace takt::bench {
@@ -73,17 +71,8 @@ Sample median_delay(std::vector<double> slice, std::vector<double>& all) {
   return {percentile(slice, 0.5), std::move(slice)};
 }
 
-bool may_raise_priority() {
-  bool allowed = false;
-  std::jthread{[&] {
-    const sched_param parameters{.sched_priority = priority};
-    allowed = ::sched_setscheduler(0, SCHED_FIFO, &parameters) == 0;
-  }}.join();
-  return allowed;
-}
-
 void compare_delays(Session& session) {
-  if (!may_raise_priority()) {
+  if (!may_raise_priority(priority)) {
     std::cerr << "timing/start-delay is left out: it needs root, or `ulimit -r 80`\n";
     return;
   }

@@ -2,6 +2,7 @@
 
 #include <sys/mman.h>
 
+#include <cstddef>
 #include <functional>
 #include <memory>
 #include <new>
@@ -23,10 +24,13 @@ std::shared_ptr<T> make_inherited() {
   return {new (memory) T{}, [](T* object) { ::munmap(object, sizeof(T)); }};
 }
 
-/// Returns once both children have called it equally often.
+/// Returns once all children have called it equally often.
 using Meet = std::function<void()>;
 
-/// Runs each side in a new process, on a processor of its own. No other thread may be running.
+/// Calls `work` in so many new processes, each with its index. No other thread may be running.
+void run_children(std::size_t count, const std::function<void(std::size_t, const Meet&)>& work);
+
+/// Runs each side in a new process, on a processor of its own.
 Sample run_in_children(const std::function<Sample(const Meet&)>& near,
                        const std::function<void(const Meet&)>& far);
 

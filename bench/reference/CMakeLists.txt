@@ -1,0 +1,6 @@
+set(example ${PROJECT_SOURCE_DIR}/examples/reference_system)
+takt_bench(reference takt::takt)
+takt_bench_uses_cyclone(reference sample)
+target_sources(bench_reference PRIVATE ${example}/nodes.cpp)
+target_include_directories(bench_reference PRIVATE ${PROJECT_SOURCE_DIR}/examples)
+target_compile_definitions(bench_reference PRIVATE TAKT_GRAPH="${example}/reference_system.yaml")
